@@ -41,7 +41,8 @@ def canonical_order(adjacency: Adjacency, colours: Sequence[Any]) -> list[int]:
                     counts[far] = counts.get(far, 0) + 1
             groups: dict[tuple[int, int], list[int]] = {}
             for far, count in counts.items():
-                groups.setdefault((class_of[far], count), []).append(far)
+                if len(classes[own := class_of[far]]) > 1:
+                    groups.setdefault((own, count), []).append(far)
             for (old, _), members in sorted(groups.items()):
                 if len(members) < len(classes[old]):
                     set_apart(members)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence, Set
+from functools import cached_property
+from operator import itemgetter
 
 from busrank.topology.canonical import canonical_order
 from busrank.topology.circuit_rules import corridors_of
 from busrank.topology.components import DEVICES, Component, Kind
+from busrank.topology.joins import SwitchJoins
 from busrank.topology.layout import Layout
 from busrank.topology.masks import BayBusMask, BayMask
 from busrank.topology.outage import Outage
@@ -79,6 +82,16 @@ class Network:
                 self.devices_at[point].append(device)
         self.locked_open = self._isolating(layout.outage) if layout.outage else frozenset()
         """The open devices that isolate the parts under an outage. Nothing may close them."""
+
+    @cached_property
+    def switch_joins(self) -> SwitchJoins:
+        ends = {switch: self.ends[switch] for switch in self.switches}
+        return SwitchJoins(len(self.bays_and_buses), ends, self.normally_open)
+
+    @cached_property
+    def for_each_component(self) -> Callable[[Sequence[int]], tuple[int, ...]]:
+        """Takes a number for each point, and gives that of each component's point."""
+        return itemgetter(*self.point_of)
 
     def structure(self) -> Hashable:
         """Equal only for networks that differ in nothing but names, order and drawing."""

@@ -26,7 +26,11 @@ def groups(size: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
     >>> groups(4, [(3, 1), (1, 2)])
     [0, 1, 1, 1]
     """
-    leader = list(range(size))
+    return joined_further(list(range(size)), pairs)
+
+
+def joined_further(leader: list[int], pairs: Iterable[tuple[int, int]]) -> list[int]:
+    """`groups`, starting from those of an earlier call. It changes the list in place."""
     for a, b in pairs:
         while leader[a] != a:
             leader[a] = leader[leader[a]]
@@ -38,8 +42,8 @@ def groups(size: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
             leader[b] = a
         else:
             leader[a] = b
-    for vertex in range(size):
-        leader[vertex] = leader[leader[vertex]]
+    for vertex, above in enumerate(leader):
+        leader[vertex] = leader[above]
     return leader
 
 
@@ -102,45 +106,44 @@ def search(
     found = [0] * size
     for vertex in without:
         found[vertex] = size + 1  # later than any real vertex, so that it lowers nothing
-    low, whole, parent, below = [0] * size, [0] * size, [-1] * size, list(holds)
+    whole, parent = [0] * size, [-1] * size
     forest = Forest([], parent, whole, set(), {}, [], holds)
     order, heads, hanging, count = forest.order, forest.heads, forest.hanging, 0
     for root in roots:
         if found[root]:
             continue
-        first = count
+        first, stack, bridges = count, [], []
         order.append(root)
-        found[root] = low[root] = count = count + 1
-        stack = [(root, -1, iter(incidence[root]))]
-        bridges = []
-        while stack:
-            vertex, via, edges = stack[-1]
+        # `low` is the earliest vertex that the subtree of `vertex` reaches, and `below` its mask.
+        found[root] = low = count = count + 1
+        vertex, via, edges, below = root, -1, iter(incidence[root]), holds[root]
+        while True:
             for far, edge in edges:
                 when = found[far]
                 if not when:
+                    stack.append((vertex, via, edges, low, below))
                     order.append(far)
-                    found[far] = low[far] = count = count + 1
                     parent[far] = vertex
-                    stack.append((far, edge, iter(incidence[far])))
+                    found[far] = low = count = count + 1
+                    vertex, via, edges, below = far, edge, iter(incidence[far]), holds[far]
                     break
-                if when < low[vertex] and edge != via:
-                    low[vertex] = when
+                if when < low and edge != via:
+                    low = when
             else:
-                stack.pop()
-                above = parent[vertex]
-                if above < 0:
-                    continue
-                below[above] |= below[vertex]
-                if low[vertex] >= found[above]:
-                    heads.add(vertex)
-                    if below[vertex]:
-                        hanging.setdefault(above, []).append(below[vertex])
-                        if low[vertex] > found[above]:
-                            bridges.append((via, below[vertex]))
-                elif low[vertex] < low[above]:
-                    low[above] = low[vertex]
-        total = below[root]
+                if not stack:
+                    break
+                child, child_via, child_low, child_below = vertex, via, low, below
+                vertex, via, edges, low, below = stack.pop()
+                below |= child_below
+                if child_low < low:
+                    low = child_low
+                elif child_low >= found[vertex]:
+                    heads.add(child)
+                    if child_below:
+                        hanging.setdefault(vertex, []).append(child_below)
+                        if child_low > found[vertex]:
+                            bridges.append((child_via, child_below))
         for vertex in order[first:]:
-            whole[vertex] = total
-        forest.bridges.extend((edge, side, total - side) for edge, side in bridges)
+            whole[vertex] = below
+        forest.bridges.extend([(edge, side, below - side) for edge, side in bridges])
     return forest

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from busrank.topology.masks import BayBusMask, BayMask, BreakerMask, ZoneMask
 from busrank.topology.protection.losses import largest_pieces
-from busrank.topology.protection.zones import Survivor, Zones
+from busrank.topology.protection.zones import BareSurvivor, Zones
 from busrank.topology.traversal import bits
 
 if TYPE_CHECKING:
@@ -37,19 +37,6 @@ class Rows:
         self.relay: dict[int, int] = {}
         self.ties: dict[int, tuple[BayMask, ...]] = {}
 
-    def repeat(self, rows: slice, site: int) -> None:
-        """Add the latest zone's rows again, for another site."""
-        shift = len(self.site) - rows.start
-        if self.routine and self.routine[-1] >= rows.start:
-            self.routine.append(len(self.site))
-        if self.ties:
-            tied = (row for row in range(rows.start, rows.stop) if row in self.ties)
-            self.ties.update([(row + shift, self.ties[row]) for row in tied])
-        self.site += [site] * (rows.stop - rows.start)
-        self.stuck += self.stuck[rows]
-        self.lost += self.lost[rows]
-        self.tripped += self.tripped[rows]
-
 
 def add_events(rows: Rows, state: State, *, stuck: bool) -> None:
     """Add the fault of each zone, bay and breaker in service, and of one breaker's blind spots.
@@ -57,35 +44,16 @@ def add_events(rows: Rows, state: State, *, stuck: bool) -> None:
     If asked, add each stuck breaker that makes one of them lose more bays.
     """
     zones, sites = state.zones, state.fault_sites
-    around, held = zones.breakers, zones.bays_and_buses
-    exits = _exits(zones) if stuck else [[] for _ in around]
-    in_breakers = {sites.first_breaker + breaker: breaker for breaker in zones.sides}
+    exits = _exits(zones) if stuck else [[]] * len(zones.near)
+    in_breakers = [(sites.first_breaker + breaker, breaker) for breaker in zones.sides]
     for site, parts in enumerate(sites.blind_spots, sites.first_blind_spot):
         breaker, *others = zones.unable_to_clear(parts[0])
         if not others:
-            in_breakers[site] = breaker
-
+            in_breakers.append((site, breaker))
     for island in state.islands:
-        add = _IslandEvents(rows, zones, island).add
-        attached = zones.attached_in(island.zones)
-        for zone in bits(island.zones):
-            dead, bays = 1 << zone, held[zone] & island.bays
-            own_bay = bays and _lone_bay(held[zone], island)
-            first = len(rows.site)
-            add(zone, dead, around[zone], exits[zone], own_bay)
-            if circuits := zones.bays_in(dead) if attached else bays:
-                of_zone = slice(first, len(rows.site))
-                for bay in bits(circuits):  # a circuit's fault is cleared as its zone's is
-                    rows.repeat(of_zone, sites.first_bay + bay)
-        for site, breaker in in_breakers.items():
-            a, b = zones.sides[breaker]
-            if island.zones >> a & 1:
-                tripped = (around[a] | around[b]) ^ 1 << breaker
-                ways = exits[a] + exits[b] if a > b else exits[b] + exits[a]
-                if a != b:
-                    add(site, 1 << a | 1 << b, tripped, ways, 0)
-                else:  # a breaker that switches bypass is one more part of their zone
-                    add(site, 1 << a, tripped, exits[a], _lone_bay(held[a], island))
+        events = _IslandEvents(rows, zones, island, exits)
+        events.add_zones(sites.first_bay)
+        events.add_breakers(in_breakers)
 
 
 def with_stuck(zones: Zones, dead: ZoneMask, breaker: int) -> ZoneMask:
@@ -94,49 +62,88 @@ def with_stuck(zones: Zones, dead: ZoneMask, breaker: int) -> ZoneMask:
     return dead | 1 << a | 1 << b
 
 
-def _lone_bay(held: BayBusMask, island: Island) -> BayMask:
-    return held & island.bays if held.bit_count() == 1 else 0
-
-
 def _exits(zones: Zones) -> list[list[Exit]]:
     """Those of each zone."""
     held, near, around = zones.bays_and_buses, zones.near, zones.breakers
+    breakers = zones.network.breakers
     exits: list[list[Exit]] = [[] for _ in around]
     for place, (a, b) in reversed(zones.sides.items()):
-        breaker, bit = zones.network.breakers[place], 1 << place
+        breaker, bit = breakers[place], 1 << place
         exits[a].append((1 << b, held[b], near[b], around[b], breaker, bit))
         exits[b].append((1 << a, held[a], near[a], around[a], breaker, bit))
     return exits
 
 
+def _survivors(zones: Zones, island: Island) -> dict[ZoneMask, BareSurvivor]:
+    """What survives each zone's death, and that of both sides of each breaker.
+
+    The higher side dies first: it may be a bus's zone, whose loss costs a walk from every bay, and
+    so that walk is made once.
+    """
+    live, less, whole = island.zones, zones.survivor_less, (*island, 0)
+    found = {1 << zone: less(whole, zone, live ^ 1 << zone) for zone in bits(live)}
+    for a, b in zones.sides.values():
+        low, high = (a, b) if a < b else (b, a)
+        if low != high and (before := found.get(1 << high)):
+            dead = 1 << low | 1 << high
+            found[dead] = less(before, low, live ^ dead)
+    return found
+
+
 class _IslandEvents:
     """Adds the events of one island, and remembers what survives each set of dead zones."""
 
-    def __init__(self, rows: Rows, zones: Zones, island: Island) -> None:
-        self.rows, self.zones = rows, zones
+    def __init__(self, rows: Rows, zones: Zones, island: Island, exits: list[list[Exit]]) -> None:
+        self.rows, self.zones, self.exits = rows, zones, exits
         self.live, self.bays = island
-        self.survivors: dict[ZoneMask, Survivor] = {0: Survivor(self.live, self.bays, 0)}
+        self.survivors = _survivors(zones, island)
         self.ties: dict[ZoneMask, tuple[BayMask, ...]] = {}
-        """Where largest pieces tie, the bays lost in each outcome."""
+        """Where largest pieces may tie, the bays lost in each outcome."""
 
-    def add(
-        self, site: int, dead: ZoneMask, tripped: BreakerMask, exits: list[Exit], own_bay: BayMask
+    def add_zones(self, first_bay: int) -> None:
+        """Each zone's fault, and those of its circuits, which are cleared as the zone's is."""
+        zones, exits = self.zones, self.exits
+        held, around, attached = zones.bays_and_buses, zones.breakers, zones.attached_in(self.live)
+        for zone in bits(self.live):
+            dead = 1 << zone
+            self._add(zone, dead, around[zone], exits[zone], held[zone])
+            circuits = zones.bays_in(dead) if attached else held[zone] & self.bays
+            while circuits:  # as `bits` would, without a generator for each zone
+                bay = circuits & -circuits
+                circuits ^= bay
+                site = first_bay + bay.bit_length() - 1
+                self._add(site, dead, around[zone], exits[zone], held[zone])
+
+    def add_breakers(self, in_breakers: list[tuple[int, int]]) -> None:
+        """The fault of each (site, breaker), which takes the zones on both sides of the breaker."""
+        zones, exits, around = self.zones, self.exits, self.zones.breakers
+        for site, breaker in in_breakers:
+            a, b = zones.sides[breaker]
+            if self.live >> a & 1:
+                tripped = (around[a] | around[b]) ^ 1 << breaker
+                if a != b:
+                    ways = exits[a] + exits[b] if a > b else exits[b] + exits[a]
+                    self._add(site, 1 << a | 1 << b, tripped, ways, 0)
+                else:  # a breaker that switches bypass is one more part of their zone
+                    self._add(site, 1 << a, tripped, exits[a], zones.bays_and_buses[a])
+
+    def _add(
+        self, site: int, dead: ZoneMask, tripped: BreakerMask, exits: list[Exit], held: BayBusMask
     ) -> None:
-        """`own_bay` is the bay of a zone that holds nothing else. To lose only that is routine."""
-        rows, survivors, ties = self.rows, self.survivors, self.ties
-        kept_zones, kept_bays, runner_up = survivors.get(dead) or self._survivor(dead)
-        lost = self.bays ^ kept_bays
-        if own_bay and lost == own_bay:
-            rows.routine.append(len(rows.site))
-        if ties and dead in ties:
-            rows.ties[len(rows.site)] = ties[dead]
-        rows.site.append(site)
-        rows.stuck.append(NONE)
-        rows.lost.append(lost)
-        rows.tripped.append(tripped)
-        if not (exits and kept_zones):
-            return
-        count, winning = kept_bays.bit_count(), runner_up or 1
+        """`held` is what a lone dead zone holds. If one bay, to lose only that is routine."""
+        rows, bays = self.rows, self.bays
+        sites, stuck, losses, trips = rows.site, rows.stuck, rows.lost, rows.tripped
+        kept_zones, kept_bays, runner_up = self.survivors[dead]
+        lost = bays ^ kept_bays
+        if lost == held and lost.bit_count() == 1:
+            rows.routine.append(len(sites))
+        if runner_up and runner_up == kept_bays.bit_count():
+            self._note_any_tie(dead)
+        sites.append(site)
+        stuck.append(NONE)
+        losses.append(lost)
+        trips.append(tripped)
+        winning = runner_up or 1
         for far_zone, far_bays, far_neighbours, far_breakers, breaker, bit in exits:
             if not far_zone & kept_zones:
                 continue  # a stuck breaker that leads anywhere but into the survivor loses no more
@@ -144,36 +151,31 @@ class _IslandEvents:
             left = kept_bays ^ kept_bays & far_bays
             if (far_neighbours & kept_zones).bit_count() > 1 or left.bit_count() <= winning:
                 wider = dead | far_zone
-                left = (survivors.get(wider) or self._survivor(wider)).bays
-                if left.bit_count() == count:
+                _, left, next_best = self.survivors.get(wider) or self._survivor(wider)
+                if left.bit_count() == kept_bays.bit_count():
                     continue
-                if wider in ties:
-                    rows.ties[len(rows.site)] = ties[wider]
+                if next_best and next_best == left.bit_count():
+                    self._note_any_tie(wider)
             elif left == kept_bays:
                 continue
-            rows.site.append(site)
-            rows.stuck.append(breaker)
-            rows.lost.append(self.bays ^ left)
-            rows.tripped.append((tripped | far_breakers) ^ bit)
+            sites.append(site)
+            stuck.append(breaker)
+            losses.append(bays ^ left)
+            trips.append((tripped | far_breakers) ^ bit)
 
-    def _survivor(self, dead: ZoneMask) -> Survivor:
-        """From that with one zone fewer dead. `dead` is up to three zones in a row.
-
-        The highest zone dies first: it may be a bus's, whose loss costs a walk from every bay, and
-        so that walk is made once. Its neighbour dies next, as a fault in their breaker takes both.
-        """
-        zones, highest = self.zones, dead.bit_length() - 1
+    def _survivor(self, dead: ZoneMask) -> BareSurvivor:
+        """For three zones in a row, from that of the highest and its neighbour."""
+        highest = dead.bit_length() - 1
         others = dead ^ 1 << highest
-        last = (others & ~zones.near[highest] or others & -others or dead).bit_length() - 1
-        earlier, alive = dead ^ 1 << last, self.live ^ dead
-        before = self.survivors.get(earlier) or self._survivor(earlier)
-        survivor = zones.survivor_less(before, last, alive)
-        if survivor.runner_up and survivor.runner_up == survivor.bays.bit_count():
-            self._note_any_tie(dead)
-        self.survivors[dead] = survivor
+        last = (others & ~self.zones.near[highest] or others & -others).bit_length() - 1
+        before = self.survivors[dead ^ 1 << last]
+        survivor = self.survivors[dead] = self.zones.survivor_less(before, last, self.live ^ dead)
         return survivor
 
     def _note_any_tie(self, dead: ZoneMask) -> None:
-        tied = largest_pieces(self.zones, self.zones.split(self.live ^ dead))
-        if len(tied) > 1:
+        """Call it just before the event's row is added."""
+        if dead not in self.ties:
+            tied = largest_pieces(self.zones, self.zones.split(self.live ^ dead))
             self.ties[dead] = tuple(self.bays & ~piece.bays for piece in tied)
+        if len(self.ties[dead]) > 1:
+            self.rows.ties[len(self.rows.site)] = self.ties[dead]

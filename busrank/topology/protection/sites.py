@@ -35,9 +35,11 @@ class Sites:
         self.first_corridor = self.first_blind_spot + len(spots)
         self.count = none = self.first_corridor + len(network.corridors)
 
-        of_zone = [zone if live >> zone & 1 else none for zone in range(self.first_breaker)]
-        of_point = [of_zone[zone] for zone in zones.of_point]
-        site_of = [of_point[point] for point in network.point_of]
+        of_point = zones.of_point
+        if live != zones.every:
+            of_zone = [zone if live >> zone & 1 else none for zone in range(self.first_breaker)]
+            of_point = [of_zone[zone] for zone in of_point]
+        site_of = list(network.for_each_component(of_point))
         for site, part in enumerate(network.breakers + network.bays, self.first_breaker):
             if site_of[part] != none:
                 site_of[part] = site

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from busrank.topology.masks import BayBusMask, BayMask, BreakerMask, ZoneMask
 from busrank.topology.network import Network
 from busrank.topology.protection.blind_spots import blind_spots
-from busrank.topology.traversal import bits, groups
+from busrank.topology.traversal import bits
 
 
 class Survivor(NamedTuple):
@@ -19,6 +19,10 @@ class Survivor(NamedTuple):
     bays: BayMask
     runner_up: int
     """No other piece that can be in service has more bays than this."""
+
+
+BareSurvivor = tuple[ZoneMask, BayMask, int]
+"""A `Survivor`'s fields, for the engine's inner loop, which a record would slow by a tenth."""
 
 
 class Piece(NamedTuple):
@@ -40,32 +44,31 @@ class Zones:
     def __init__(self, network: Network, open_devices: Set[int]) -> None:
         self.network = network
         self.open_devices = open_devices
-        ends = network.ends
-        closed = (ends[s] for s in network.switches if s not in open_devices)
-        leader = groups(len(network.bays_and_buses), closed)
+        leader = network.switch_joins.leaders(open_devices)
         number = {point: i for i, point in enumerate(sorted(set(leader), reverse=True))}
         self.of_point = zone = [number[point] for point in leader]
         size = len(number)
         self.every: ZoneMask = (1 << size) - 1
-        self.bays_and_buses: list[BayBusMask] = [0] * size
+        held, near, around = [0] * size, [0] * size, [0] * size
+        self.bays_and_buses: list[BayBusMask] = held
         """Those of each zone, without attached plant."""
-        for point, held in enumerate(network.bays_and_buses):
-            if held:
-                self.bays_and_buses[zone[point]] |= held
-
+        self.near: list[ZoneMask] = near
+        """The zones one closed breaker away from each."""
+        self.breakers: list[BreakerMask] = around
+        """The closed breakers round each zone."""
         self.sides: dict[int, tuple[int, int]] = {}
         """The two zones of each closed breaker."""
-        self.near: list[ZoneMask] = [0] * size
-        """The zones one closed breaker away from each."""
-        self.breakers: list[BreakerMask] = [0] * size
-        """The closed breakers round each zone."""
+        for component in network.bit:
+            point = network.point_of[component]
+            held[zone[point]] |= network.bays_and_buses[point]
         for i, breaker in enumerate(network.breakers):
             if breaker not in open_devices:
-                a, b = self.sides[i] = zone[ends[breaker][0]], zone[ends[breaker][1]]
-                self.near[a] |= 1 << b
-                self.near[b] |= 1 << a
-                self.breakers[a] |= 1 << i
-                self.breakers[b] |= 1 << i
+                one, other = network.ends[breaker]
+                a, b = self.sides[i] = zone[one], zone[other]
+                near[a] |= 1 << b
+                near[b] |= 1 << a
+                around[a] |= 1 << i
+                around[b] |= 1 << i
 
         self.islands = [p for p in self.pieces(self.every) if network.island_size(p[1])]
         """The zones, and the bays and buses, of each piece that can be in service."""
@@ -153,7 +156,7 @@ class Zones:
                 runner_up = count
         return Survivor(best_zones, best_held & all_bays, runner_up)
 
-    def survivor_less(self, before: Survivor, zone: int, alive: ZoneMask) -> Survivor:
+    def survivor_less(self, before: BareSurvivor, zone: int, alive: ZoneMask) -> BareSurvivor:
         """`survivor(alive)`, with less walking.
 
         `before` must be the survivor from when `zone` was alive too. What is left of it still wins
@@ -171,7 +174,7 @@ class Zones:
                     runner_up = max(runner_up, (held & bays).bit_count())
                 kept, bays = kept ^ zones, bays & ~held
         if bays.bit_count() > (runner_up or 1):
-            return tuple.__new__(Survivor, (kept, bays, runner_up))  # skips a slow constructor
+            return kept, bays, runner_up
         return self.survivor(alive)
 
     def _split_off(self, alive: ZoneMask, starts: ZoneMask) -> list[tuple[ZoneMask, BayBusMask]]:
