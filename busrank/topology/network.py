@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from operator import itemgetter
 
@@ -43,9 +43,7 @@ class Network:
         """Whether protection zones end at the CTs, as built, rather than at the breakers."""
         self.components = _in_canonical_order(layout, restated)
         self.number = {component.name: i for i, component in enumerate(self.components)}
-        self.adjacency = [
-            sorted(self.number[far] for far in layout.neighbours[c.name]) for c in self.components
-        ]
+        self.adjacency = _adjacency(layout, self.number)
         self.bays = self.of_kind(Kind.BAY)
         self.breakers = self.of_kind(Kind.BREAKER)
         self.switches = self.of_kind(Kind.SWITCH)
@@ -179,6 +177,12 @@ class Network:
         return [point[own[0]] for own in at], ends
 
 
+def _adjacency(layout: Layout, number: Mapping[str, int]) -> list[list[int]]:
+    """The neighbours of each component. `number` must list the names in the order of its values."""
+    neighbours, number_of = layout.neighbours, number.__getitem__
+    return [sorted(map(number_of, neighbours[name])) for name in number]
+
+
 def _in_canonical_order(layout: Layout, restated: Restated) -> list[Component]:
     components = sorted(layout.components, key=lambda component: component.name)
     order = canonical_order(*_coloured_graph(layout, components, restated))
@@ -193,7 +197,7 @@ def _coloured_graph(
     A corridor becomes one more vertex, joined to its circuits, and so does each `part_of`.
     """
     number = {component.name: i for i, component in enumerate(components)}
-    adjacency = [sorted(number[far] for far in layout.neighbours[c.name]) for c in components]
+    adjacency = _adjacency(layout, number)
     colours = [_colour(component, restated) for component in components]
 
     def add_vertex(members: list[int], *colour: object) -> None:
@@ -212,9 +216,11 @@ def _coloured_graph(
 
 
 def _colour(component: Component, restated: Restated) -> tuple[object, ...]:
+    if not (attributes := component.attributes()):
+        return (component.kind,)
     return component.kind, *(
         (name, value)
-        for name, value in component.attributes().items()
+        for name, value in attributes.items()
         if name not in _NO_COLOUR
         and value != _SAME_AS_NONE.get(name)
         and (component.name, name) not in restated

@@ -94,8 +94,8 @@ class Forest:
 
     def pieces_without(self, vertex: int) -> list[int]:
         """What each piece of the vertex's part holds once the vertex is gone."""
-        below = self.hanging.get(vertex, [])
-        return [*below, self.whole[vertex] - self.holds[vertex] - sum(below)]
+        rest, below = self.whole[vertex] - self.holds[vertex], self.hanging.get(vertex)
+        return [*below, rest - sum(below)] if below else [rest]
 
 
 def search(

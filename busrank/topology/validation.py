@@ -93,12 +93,15 @@ def _naming_problems(
     for name, count in names.items():
         if count > 1:
             yield Problem(f"names {count} components", file, subject=name, mend="Rename one.")
-    for pair, count in Counter(frozenset(conductor) for conductor in conductors).items():
-        subject = " -- ".join(sorted(pair))
-        if not pair <= names.keys():
-            yield Problem("a conductor ends at no component", file, subject=subject)
+    known = set(names)
+    for pair, count in Counter(map(frozenset, conductors)).items():
+        if not known.issuperset(pair):
+            message = "a conductor ends at no component"
         elif len(pair) == 1 or count > 1:
-            yield Problem("a conductor is repeated or joins a part to itself", file, None, subject)
+            message = "a conductor is repeated or joins a part to itself"
+        else:
+            continue
+        yield Problem(message, file, subject=" -- ".join(sorted(pair)))
 
 
 def _wiring(component: Component, neighbours: Mapping[str, list[str]]) -> Iterator[tuple[str, str]]:
@@ -119,7 +122,9 @@ def _wiring(component: Component, neighbours: Mapping[str, list[str]]) -> Iterat
 def _values(component: Component) -> Iterator[tuple[str, str | None]]:
     if component.name != (component.name.strip() or None) or _CONTROL.search(component.name):
         yield "its name is blank, padded or holds a control character", "Rename it."
-    for name, value in component.attributes().items():
+    if not (attributes := component.attributes()):
+        return
+    for name, value in attributes.items():
         attribute = ATTRIBUTES[name]
         if component.kind not in attribute.kinds:
             kinds = ", ".join(kind for kind in Kind if kind in attribute.kinds)
@@ -162,8 +167,10 @@ def _islands(
     def spread(starts: list[str]) -> list[str]:
         reached.update(starts)
         for name in starts:
-            starts += (far for far in neighbours[name] if far not in reached)
-            reached.update(neighbours[name])
+            for far in neighbours[name]:
+                if far not in reached:
+                    reached.add(far)
+                    starts.append(far)
         return starts
 
     spread([c.name for c in components if c.kind == Kind.BAY or c.name in doubtful])

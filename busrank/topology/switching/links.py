@@ -94,6 +94,7 @@ class LinkGraph:
             )
             for a, b, devices in runs
         ]
+        self.ends = [(link.a, link.b) for link in self.links]
         self.link_of = {d: i for i, link in enumerate(self.links) for d in link.devices}
         self.links_at: list[list[int]] = [[] for _ in points]
         for i, link in enumerate(self.links):
@@ -110,7 +111,7 @@ class LinkGraph:
 
     def pieces(self, links: Iterable[int]) -> list[int]:
         """For each vertex, the lowest vertex that these links join it to."""
-        return groups(len(self.bays_and_buses), ((self.links[i].a, self.links[i].b) for i in links))
+        return groups(len(self.bays_and_buses), map(self.ends.__getitem__, links))
 
     def carrying(self, held: Sequence[int], closed: Iterable[int]) -> set[int]:
         """The closed links that are on no dead end: a bus with no bay is one too."""

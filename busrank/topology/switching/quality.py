@@ -52,14 +52,15 @@ def walk(
         if own:
             held[zone[vertex]] |= own
     incidence: list[list[tuple[int, int]]] = [[] for _ in zone]
+    ends = graph.ends
     for i in links:
-        link = graph.links[i]
-        a, b = zone[link.a], zone[link.b]
+        one, other = ends[i]
+        a, b = zone[one], zone[other]
         if a != b:
             incidence[a].append((b, i))
             incidence[b].append((a, i))
     all_bays = graph.network.all_bays
-    return search(incidence, held, (z for z, own in enumerate(held) if own & all_bays))
+    return search(incidence, held, [z for z, own in enumerate(held) if own & all_bays])
 
 
 def islands_of(graph: LinkGraph, forest: Forest) -> list[int]:
@@ -77,7 +78,7 @@ def assess(
     quality is then a bound on that of every way to decide those links.
     """
     links, size, all_bays = graph.links, graph.bays_served, graph.network.all_bays
-    zone = graph.pieces(i for i in closed if not links[i].has_breaker)
+    zone = graph.pieces([i for i in closed if not links[i].has_breaker])
     forest = walk(graph, content, (*closed, *maybe), zone)
     islands = islands_of(graph, forest)
     island_exposure = dict.fromkeys(islands, 0)
@@ -130,8 +131,11 @@ def _other_bays_lost(
     for z in forest.order:
         if forest.holds[z] & all_bays and forest.whole[z] in islands:
             bays = island_of[z] & all_bays
-            kept = ((piece & bays).bit_count() for piece in forest.pieces_without(z) if size(piece))
-            losses[z] = bays.bit_count() - 1 - max(kept, default=0)
+            kept = 0
+            for piece in forest.pieces_without(z):
+                if (count := (piece & bays).bit_count()) > kept and size(piece):
+                    kept = count
+            losses[z] = bays.bit_count() - 1 - kept
     return losses
 
 

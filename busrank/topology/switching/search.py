@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from busrank.topology.masks import BayMask
 from busrank.topology.switching.defects import Defects
 from busrank.topology.switching.links import LinkGraph
 from busrank.topology.switching.quality import Assessment, Quality, assess, islands_of, walk
@@ -55,6 +56,12 @@ class _Branch(NamedTuple):
     route: _Route | None = None
 
 
+class _Needs(NamedTuple):
+    bridges: int
+    """The choices that must be closed."""
+    must_join: list[BayMask]
+
+
 class Search:
     """The best positions of the `choices`, each a list of links that move together.
 
@@ -85,6 +92,7 @@ class Search:
         """The best quality found, and its number of operations."""
         self.solutions: dict[Solution, None] = dict(earlier.solutions) if earlier else {}
         self._seen: set[tuple[int, int]] = set()
+        self._needs: dict[int, _Needs] = {}
 
     def run(self) -> bool:
         """Fill `solutions` with the equally best. False if the step limit ended the search."""
@@ -171,7 +179,7 @@ class Search:
             yield _Branch(quality, here.decided | choice, changed, route._replace(passed=inside))
 
     def _links(self, choices: int) -> list[int]:
-        return [link for i in bits(choices) for link in self.choices[i]]
+        return [link for link, choice in self.choice_of.items() if choice & choices]
 
     def _cost(self, changed: int) -> int:
         return sum(self.costs[i] for i in bits(changed))
@@ -203,20 +211,26 @@ class Search:
 
         Also gives the sets of bays that must end in one island.
         """
-        graph, size = self.graph, self.graph.bays_served
         possible = (self.normally_closed ^ changed) | (self.everything ^ decided)
+        if possible not in self._needs:
+            self._needs[possible] = self._needed(possible)
+        bridges, must_join = self._needs[possible]
+        return decided | bridges, changed | bridges & ~decided & ~self.normally_closed, must_join
+
+    def _needed(self, possible: int) -> _Needs:
+        """What follows if only these choices can be closed. Most steps ask it of the same ones."""
+        graph, size = self.graph, self.graph.bays_served
         links = self.fixed + self._links(possible)
         forest = walk(graph, self.content, links, range(len(self.content)))
         islands = islands_of(graph, forest)
         runner_up = size(islands[graph.most_islands]) if len(islands) > graph.most_islands else 0
         may_split = len(islands) < graph.most_islands
-        all_bays = graph.network.all_bays
+        all_bays, bridges = graph.network.all_bays, 0
         for link, below, above in forest.bridges:
             needed = below & all_bays and above & all_bays and size(below | above) > runner_up
             if needed and may_split:  # both sides may stay in service, as two islands
                 needed = size(below) + size(above) < size(below | above)
-            if needed and link in self.choice_of:
-                changed |= self.choice_of[link] & ~decided & ~self.normally_closed
-                decided |= self.choice_of[link]
+            if needed:
+                bridges |= self.choice_of.get(link, 0)
         must_join = [] if may_split else [n & all_bays for n in islands if size(n) > runner_up]
-        return decided, changed, must_join
+        return _Needs(bridges, must_join)

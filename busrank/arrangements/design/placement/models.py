@@ -56,8 +56,14 @@ class Models:
         self.settings = settings
         self.rates = rates
         self._known: dict[Hashable, Positions] = {}
+        self._latest: Model | None = None
 
     def of(self, layout: Layout) -> Model:
+        if self._latest is None or self._latest.layout is not layout:
+            self._latest = self._model(layout)
+        return self._latest
+
+    def _model(self, layout: Layout) -> Model:
         bare = (_bare(c) if c.kind is Kind.BAY else c for c in layout.components)
         network = Network(replace(layout, components=tuple(bare)))
         if (structure := network.structure()) not in self._known:
