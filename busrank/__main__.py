@@ -1,6 +1,8 @@
 """Run the command line as ``python -m busrank``."""
 
-from busrank.cli import main
+from busrank.cli import main, run
+
+__all__ = ["main"]
 
 if __name__ == "__main__":
-    main(prog_name="busrank")
+    run()

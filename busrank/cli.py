@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import importlib
 import io
 import sys
 from collections.abc import Iterator
@@ -12,10 +11,11 @@ from typing import Any
 
 import click
 
+from busrank.commands.groups import LazyGroup
 from busrank.commands.progress import showing_progress
 from busrank.commands.repeats import overridden
 from busrank.commands.running import equipped, guarding_files, plain_system_errors
-from busrank.errors import InputError, suggest
+from busrank.errors import InputError
 from busrank.version import __version__
 
 # Under its job, each name maps to its module in `busrank.commands` and a summary.
@@ -78,17 +78,9 @@ def _rare_collections() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-class _LazyGroup(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            if ctx.resilient_parsing:
-                return None
-            ctx.fail(f"No such command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
-        module = importlib.import_module(f"busrank.commands.{COMMANDS[cmd_name][0]}")
-        return equipped(module.command, cmd_name)
+class _Main(LazyGroup):
+    def load(self, name: str) -> click.Command:
+        return equipped(super().load(COMMANDS[name][0]), name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         longest = max(map(len, COMMANDS))
@@ -120,7 +112,12 @@ class _LazyGroup(click.Group):
             ctx.exit(2)
 
 
-@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Main,
+    package="busrank.commands",
+    summaries={name: summary for name, (_, summary) in COMMANDS.items()},
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="busrank")
 def main() -> None:
     """Rank, draw and design substation bus arrangements.
@@ -135,3 +132,13 @@ def main() -> None:
     # Redirected output on Windows would otherwise be in a code page that lacks some names.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+
+
+def run() -> None:
+    """`main`, for a process that ends with it."""
+    try:
+        main(prog_name="busrank")
+    finally:
+        # Python's last searches for garbage would go through every module, and free nothing
+        # that the system is not about to. They take a tenth of a short command's time.
+        gc.freeze()

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 import busrank
 from busrank._released.moved import MOVED, RENAMED
@@ -77,14 +78,27 @@ def test_the_project_uses_no_released_path():
     assert stale == []
 
 
-def test_ranking_loads_no_heavy_library():
+HEAVY = {"scipy", "matplotlib", "networkx", "openpyxl", "pydot"}
+OTHER_STUDIES = {"busrank.reliability.supply.study", "busrank.reliability.risk.yard"}
+
+
+@pytest.mark.parametrize(
+    ("command", "needs"),
+    [
+        ("rank --bays 3", set()),
+        ("improve ring:3 --budget 1", {"pydot"}),
+        ("draw ring:4 -o ring.svg", {"matplotlib"}),
+    ],
+)
+def test_a_command_loads_only_what_it_needs(command, needs, tmp_path):
     program = (
         "import sys; from busrank.cli import main;"
-        "main(['rank', '--bays', '3'], standalone_mode=False);"
-        "print(*{'scipy', 'matplotlib', 'networkx', 'openpyxl', 'pydot'} & sys.modules.keys())"
+        "main(sys.argv[1:], standalone_mode=False); print(*sys.modules)"
     )
-    run = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
-    assert run.stdout.splitlines()[-1].strip() == b""
+    arguments = [sys.executable, "-c", program, *command.split()]
+    run = subprocess.run(arguments, capture_output=True, check=True, cwd=tmp_path)
+    loaded = set(run.stdout.decode().splitlines()[-1].split())
+    assert loaded & (HEAVY | OTHER_STUDIES) == needs
 
 
 def test_every_public_name_exists():

@@ -26,7 +26,10 @@ class LazyGroup(click.Group):
             if ctx.resilient_parsing:
                 return None
             ctx.fail(f"No such command '{cmd_name}'. {suggest(cmd_name, self.summaries)}")
-        found: click.Command = importlib.import_module(f"{self.package}.{cmd_name}").command
+        return self.load(cmd_name)
+
+    def load(self, name: str) -> click.Command:
+        found: click.Command = importlib.import_module(f"{self.package}.{name}").command
         return found
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

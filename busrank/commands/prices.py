@@ -12,16 +12,16 @@ import click
 from busrank.commands.analysis_options import AnalysisOptions
 from busrank.commands.values import NUMBER
 from busrank.errors import Problem, raise_all
-from busrank.reliability.markov.outages import Weighed
 from busrank.reliability.ranges import confidence_problems, not_negative
 from busrank.reliability.rates.components import names_in_force
 from busrank.reliability.risk.measures import USUAL_CONFIDENCE, Cover
 from busrank.reliability.risk.prices import Prices, Tariff, has_own_prices
-from busrank.reliability.risk.yard import YardRisk, yard_risk
 from busrank.topology.layout import Layout
 from busrank.topology.protection.losses import Rule
 
 if TYPE_CHECKING:
+    from busrank.reliability.markov.outages import Weighed
+    from busrank.reliability.risk.yard import YardRisk
     from busrank.reliability.supply.load_curves import LoadCurve
 
 T = TypeVar("T")
@@ -41,6 +41,8 @@ class Pricing:
     def risk(
         self, yard: Weighed, rule: str | None = None, load_curve: LoadCurve | None = None
     ) -> YardRisk:
+        from busrank.reliability.risk.yard import yard_risk
+
         return yard_risk(yard, self.prices, self.confidence, rule, load_curve)
 
     def about(self) -> dict[str, Any]:

@@ -11,17 +11,15 @@ from busrank.arrangements.catalogue import build_all
 from busrank.arrangements.circuits import Circuit, sources_and_loads
 from busrank.commands.acceptance_options import AcceptanceOptions, acceptance_options
 from busrank.commands.analysis_options import AnalysisOptions, analysis_options
+from busrank.commands.load_curves import load_curve_option, open_load_curve
 from busrank.commands.output import shows_result
 from busrank.commands.prices import Pricing, price_options
 from busrank.commands.progress import progress
 from busrank.commands.rank_grid import grid_ranking
-from busrank.commands.supply import load_curve_option, open_load_curve
 from busrank.commands.values import NUMBER, NUMBERS
 from busrank.reliability.index.analysis import Analysis
 from busrank.reliability.index.ordering import BY_MONEY, ordered, sort_figure, sort_key
-from busrank.reliability.index.sensitivity import Value, chances, sweep
-from busrank.reliability.supply.sensitivity import energy_chances, energy_sweep
-from busrank.reliability.supply.study import Supply, supply
+from busrank.reliability.supply.on_demand import supply
 from busrank.reporting.ranking import Ranking
 from busrank.reporting.ranking_supply import ENERGY, add_energy_sweep, add_supplies
 from busrank.reporting.result import Result
@@ -30,6 +28,8 @@ from busrank.wording.notice import Notice
 
 if TYPE_CHECKING:
     from busrank.arrangements.design.placement.search import Placed
+    from busrank.reliability.index.sensitivity import Value
+    from busrank.reliability.supply.study import Supply
 
 _USUAL_SAMPLES, _USUAL_ERROR_FACTOR = 2000, 3.0
 _TITLES = {
@@ -117,7 +117,7 @@ def command(
             analyses.append(options.analyze(layout))
             advance(len(analyses), len(opened))
     supplies = {
-        analysis: supply(layout, options.settings, rates=analysis.rate_set, load_curve=curve)
+        analysis: supply(layout, options.settings, rates=analysis.rate_set).under(curve)
         for layout, analysis in zip(opened, analyses, strict=True)
         if layout.loads
     }
@@ -150,14 +150,23 @@ def command(
     if chance_first or error_factor is not None or samples is not None:
         _add_chances(ranking, by_energy, error_factor, samples, seed)
     for subject, values in asked:
-        if by_energy:
-            add_energy_sweep(ranking, energy_sweep(by_energy, subject, values))
-        else:
-            ranking.add_sweep(sweep(analyses, subject, values))
+        _add_sweep(ranking, by_energy, subject, values)
     if placed:
         ranking.add_placements([placed.get(analysis) for analysis in analyses])
         ranking.about["seed"] = seed
     return ranking.result(f"Ranking by {_TITLES.get(key, key)}")
+
+
+def _add_sweep(
+    ranking: Ranking, by_energy: Sequence[Supply], subject: str, values: Sequence[Value]
+) -> None:
+    from busrank.reliability.index.sensitivity import sweep
+    from busrank.reliability.supply.sensitivity import energy_sweep
+
+    if by_energy:
+        add_energy_sweep(ranking, energy_sweep(by_energy, subject, values))
+    else:
+        ranking.add_sweep(sweep(ranking.analyses, subject, values))
 
 
 def _add_chances(
@@ -167,6 +176,9 @@ def _add_chances(
     samples: int | None,
     seed: int,
 ) -> None:
+    from busrank.reliability.index.sensitivity import chances
+    from busrank.reliability.supply.sensitivity import energy_chances
+
     spread = _USUAL_ERROR_FACTOR if spread is None else spread
     samples = _USUAL_SAMPLES if samples is None else samples
     about = {"error_factor": spread, "samples": samples, "seed": seed}

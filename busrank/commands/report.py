@@ -8,10 +8,10 @@ from busrank.arrangements.catalogue import build_all
 from busrank.commands.acceptance_options import AcceptanceOptions, acceptance_options
 from busrank.commands.ageing.trend_options import TrendOptions, trend_options
 from busrank.commands.analysis_options import AnalysisOptions, analysis_options
+from busrank.commands.load_curves import load_curve_option, open_load_curve
 from busrank.commands.output import warn
 from busrank.commands.prices import Pricing, cover_options, price_options
 from busrank.commands.progress import progress
-from busrank.commands.supply import load_curve_option, open_load_curve
 from busrank.commands.title_options import title_options
 from busrank.commands.values import lang_option
 from busrank.reliability.ageing.tce import diagnose

@@ -31,9 +31,11 @@ price_table_option = click.option(
 
 
 def open_prices(path: str | None, decimal: str | None) -> PriceTable:
+    if path is None:
+        return RELATIVE_PRICES
     from busrank.arrangements.tables import read_prices
 
-    return RELATIVE_PRICES if path is None else read_prices(path, decimal)
+    return read_prices(path, decimal)
 
 
 @contextmanager

@@ -5,24 +5,14 @@ from __future__ import annotations
 import click
 
 from busrank.commands.analysis_options import PROTECTION_OPTIONS, AnalysisOptions, analysis_options
+from busrank.commands.load_curves import load_curve_option, open_load_curve
 from busrank.commands.output import shows_result
 from busrank.commands.values import NUMBER
 from busrank.reliability.supply.causes import causes
-from busrank.reliability.supply.load_curves import FLAT, LoadCurve, read_load_curve
 from busrank.reliability.supply.reweighing import energy_importance
 from busrank.reliability.supply.study import supply
 from busrank.reporting.result import Result
 from busrank.reporting.supply import supply_result
-
-load_curve_option = click.option(
-    "--load-curve",
-    metavar="FILE",
-    help="The loads' shape, as a series or a duration curve.  [default: flat]",
-)
-
-
-def open_load_curve(path: str | None, options: AnalysisOptions) -> LoadCurve:
-    return FLAT if path is None else read_load_curve(path, options.decimal)
 
 
 @click.command("supply")

@@ -6,7 +6,6 @@ import io
 import itertools
 import os
 import shutil
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -148,6 +147,8 @@ def _back_up(target: Path, new: bytes) -> None:
 
 def _substance(content: bytes) -> object:
     """A file's content, less the time at which a workbook was saved."""
+    import zipfile
+
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as book:
         return {
             part.filename: part.CRC for part in book.infolist() if "docProps" not in part.filename

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from busrank.reliability.supply.sensitivity import EnergySweep
-from busrank.reliability.supply.study import Supply
 from busrank.reporting.ranking import Figure, Ranking
 from busrank.reporting.result import Column
 from busrank.wording.figures import significant
 from busrank.wording.notice import Notice, named
+
+if TYPE_CHECKING:
+    from busrank.reliability.supply.sensitivity import EnergySweep
+    from busrank.reliability.supply.study import Supply
 
 ENERGY = Figure("total_mwh", "MWh", "energy not supplied", ",.3f")
 

@@ -97,6 +97,24 @@ class Forest:
         rest, below = self.whole[vertex] - self.holds[vertex], self.hanging.get(vertex)
         return [*below, rest - sum(below)] if below else [rest]
 
+    def block_above(self) -> dict[int, int]:
+        """For each vertex but a root, the head of the block that holds the edge to its parent."""
+        block: dict[int, int] = {}
+        for vertex in self.order:
+            if (above := self.parent[vertex]) >= 0:
+                block[vertex] = vertex if vertex in self.heads else block[above]
+        return block
+
+    def blocks(self) -> list[set[int]]:
+        """The sets of vertices that no single vertex's loss would part, in order of completion."""
+        found = {v: {self.parent[v]} for v in reversed(self.order) if v in self.heads}
+        for vertex, head in self.block_above().items():
+            found[head].add(vertex)
+        last_below: dict[int, int] = {}
+        for place, vertex in reversed(list(enumerate(self.order))):
+            last_below.setdefault(self.parent[vertex], last_below.setdefault(vertex, place))
+        return [found[head] for head in sorted(found, key=last_below.__getitem__)]
+
 
 def search(
     incidence: Incidence, holds: Sequence[int], roots: Iterable[int], without: Iterable[int] = ()

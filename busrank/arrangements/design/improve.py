@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from busrank.arrangements.design import costs
 from busrank.arrangements.design.changes import (
@@ -20,9 +20,12 @@ from busrank.errors import Problem, raise_all, suggest
 from busrank.frames import Framed, Frames, columns
 from busrank.reliability.index.analysis import Analysis, analyze, comparable
 from busrank.reliability.ranges import not_negative
-from busrank.reliability.supply.study import Supply, supply
+from busrank.reliability.supply.on_demand import supply
 from busrank.topology.switching.switched import intact
 from busrank.wording.notice import Notice
+
+if TYPE_CHECKING:
+    from busrank.reliability.supply.study import Supply
 
 
 @dataclass(frozen=True)

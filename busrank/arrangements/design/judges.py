@@ -8,7 +8,7 @@ from typing import Protocol
 from busrank.arrangements.design.placement.models import Models
 from busrank.arrangements.design.placement.search import BY_ENERGY
 from busrank.reliability.index.analysis import Analysis, analyze
-from busrank.reliability.supply.study import supply
+from busrank.reliability.supply.on_demand import supply
 from busrank.topology.layout import Layout
 from busrank.topology.network import Network
 from busrank.topology.yard import Yard

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +16,14 @@ from busrank.reliability.rates.components import ComponentRates, Floats
 from busrank.reliability.rates.sets import RateSet
 from busrank.topology.components import Kind
 from busrank.topology.protection.events import NONE, EventTable, Integers, State
-from busrank.topology.protection.faults import Outcome
 from busrank.topology.protection.losses import Rule, rule_for, with_source
-from busrank.topology.switching.steps import ISOLATABLE, Procedure, procedure
+from busrank.topology.switching.isolation import ISOLATABLE
 from busrank.topology.yard import Yard
 from busrank.wording.notice import Notice
+
+if TYPE_CHECKING:
+    from busrank.topology.protection.faults import Outcome
+    from busrank.topology.switching.steps import Procedure
 
 MOST_EVENTS = 10_000_000
 TIE_TOLERANCE = 1e-9
@@ -120,6 +124,8 @@ class Weighing:
 
     def isolate(self, name: str) -> Procedure:
         """The steps that take out a part. They end in the `state` with that part out."""
+        from busrank.topology.switching.steps import procedure
+
         part = self.yard.network.find(name, *ISOLATABLE)
         return procedure(self.yard, part, self.state(name).plan)
 

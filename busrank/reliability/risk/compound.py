@@ -55,10 +55,13 @@ class _Kinds:
     def spectra(self, step: float, points: int) -> NDArray[np.complex128]:
         """The transform of each one's tilted cost on the grid, without what lies beyond it."""
         early, late, hours = self.rows.T[:, :, None]
-        x = np.arange(points + 1) * step
-        knee = early * EARLY_H
-        limited = _limited_mean(np.minimum(x, knee), early * hours)
-        limited += late_chance(hours) * _limited_mean(np.maximum(x - knee, 0.0), late * hours)
+        x = np.arange(points + 1, dtype=np.float64) * step
+        if (early == late).all():  # at one price, the cost is itself exponential
+            limited = _limited_mean(x, early * hours)
+        else:
+            knee = early * EARLY_H
+            limited = _limited_mean(np.minimum(x, knee), early * hours)
+            limited += late_chance(hours) * _limited_mean(np.maximum(x - knee, 0.0), late * hours)
         mass = -np.diff(np.diff(limited) / step, prepend=1.0)
         return np.fft.rfft(mass * _tilt(points), 2 * points)
 

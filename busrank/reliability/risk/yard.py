@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -115,6 +115,10 @@ class YardRisk(Risk, Framed):
 
     def drivers(self) -> list[Driver]:
         """The components and corridors behind the expected loss, most first. They give it all."""
+        return list(self._drivers)
+
+    @cached_property
+    def _drivers(self) -> list[Driver]:
         network = self.weighing.yard.network
         kinds = [c.kind.value for c in network.components] + ["corridor"] * len(network.corridors)
         losses, rates = self._losses.tolist(), self._failure_rates.tolist()
@@ -131,13 +135,12 @@ class YardRisk(Risk, Framed):
         each = {driver.name: driver for driver in self.drivers()}
         losses = {name: driver.expected_loss for name, driver in each.items()}
         found = []
-        for loss, cases, names in map(
-            astuple, alike_parts(self.weighing.yard.network, losses, most)
-        ):
+        for group in alike_parts(self.weighing.yard.network, losses, most):
+            loss, names = group.row, group.names
             rate = sum(each[name].failures_per_year for name in names)
             tail = sum(each[name].shortfall_share for name in names)
             whole = Driver(names[0], each[names[0]].kind, rate, loss / rate, loss, tail)
-            found.append(Alike(whole, cases, names))
+            found.append(Alike(whole, group.cases, names))
         return found
 
     def by_state(self, amounts: Floats) -> Iterator[tuple[Operation, Floats, Floats]]:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import cast
 
 from busrank.topology.components import HANGING, IN_SERIES, Component, Kind
 from busrank.topology.layout import Layout
+from busrank.topology.traversal import search
 from busrank.topology.validation import Conductors, neighbours_of
 
 Net = tuple[str, ...]
@@ -148,10 +148,15 @@ def distances(
 
 def looped_parts(pairs: Iterable[tuple[str, str]]) -> list[set[str]]:
     """The sets of nodes that no single node's loss would part."""
-    import networkx as nx
-
-    graph: nx.Graph[str] = nx.Graph((a, b) for a, b in pairs if a != b)
-    return cast("list[set[str]]", list(nx.biconnected_components(graph)))
+    number: dict[str, int] = {}
+    near: dict[int, dict[int, int]] = {}
+    for edge, pair in enumerate(pair for pair in pairs if pair[0] != pair[1]):
+        a, b = (number.setdefault(node, len(number)) for node in pair)
+        near.setdefault(a, {}).setdefault(b, edge)
+        near.setdefault(b, {}).setdefault(a, edge)
+    names, incidence = list(number), [list(ways.items()) for ways in near.values()]
+    forest = search(incidence, [0] * len(names), range(len(names)))
+    return [{names[vertex] for vertex in block} for block in forest.blocks()]
 
 
 def _natural(component: Component) -> list[tuple[str, int, str]]:

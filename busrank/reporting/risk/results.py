@@ -96,7 +96,7 @@ def yard_result(
 ) -> Result:
     figures = {"name": risk.name, "bays": risk.weighing.yard.bays} | risk.to_dict()
     figures |= {"loss_probability": risk.loss.loss_probability}
-    components, say = [asdict(driver) for driver in drivers], Voice()
+    components, say = [dict(vars(driver)) for driver in drivers], Voice()
     blocks: list[Table | str] = [
         f"{_expected(risk)} {tables.loss_sentence(risk, say)}",
         tables.loss_table([risk], say),

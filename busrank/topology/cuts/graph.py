@@ -54,14 +54,10 @@ class CutGraph:
         A path between two bays can be led through any vertex of any block on its way, and through
         no other. So this settles whether some path between them has a breaker.
         """
-        block: dict[int, int] = {}
-        breaker: dict[int, int] = {}
-        for vertex in forest.order:
-            above = forest.parent[vertex]
-            if above >= 0:
-                block[vertex] = vertex if vertex in forest.heads else block[above]
-                if vertex in self.with_breaker:
-                    breaker.setdefault(block[vertex], vertex)
+        block, breaker = forest.block_above(), {}
+        for vertex in reversed(block):  # so that each block keeps its first
+            if vertex in self.with_breaker:
+                breaker[block[vertex]] = vertex
         return block, breaker
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from busrank.arrangements.catalogue import build
 from busrank.arrangements.circuits import Circuit, with_circuits
 from busrank.arrangements.design.clock import Clock
-from busrank.arrangements.design.placement.energy import EnergySearch
 from busrank.arrangements.design.placement.exhaustive import distinct_placements
 from busrank.arrangements.design.placement.local import local_search
 from busrank.arrangements.design.placement.objective import Positions
@@ -22,10 +22,13 @@ from busrank.reliability.index.analysis import Analysis, analyze, comparable
 from busrank.reliability.index.settings import Settings
 from busrank.reliability.rates.components import circuit_rate
 from busrank.reliability.rates.sets import RateSet
-from busrank.reliability.supply.study import Supply, supply
+from busrank.reliability.supply.on_demand import supply
 from busrank.topology.components import Component
 from busrank.topology.layout import Layout
 from busrank.topology.protection.events import Integers
+
+if TYPE_CHECKING:
+    from busrank.reliability.supply.study import Supply
 
 EXHAUSTIVE, LOCAL = "exhaustive", "local"
 BY_INDEX, BY_ENERGY = OBJECTIVES = ("index", "energy")
@@ -115,6 +118,8 @@ def place(
     names = problem.positions.names
     in_file = [bay.name for bay in empty.bays]
     if objective == BY_ENERGY:
+        from busrank.arrangements.design.placement.energy import EnergySearch
+
         best = EnergySearch(
             empty, problem, circuits, settings, rates, seed, clock or Clock()
         ).best()
