@@ -19,15 +19,20 @@ _TARGET_S, _LIMIT_S, _REPEATS = 30, 3, 3
 _busrank = partial(run_python, "-m", "busrank")
 
 
-def measure() -> list[Measurement]:
+def write_circuits(path: Path, grouped: int) -> None:
+    """The 12 circuits, of which the first few are in four groups."""
     circuits = [f"L{i},line,{30 + 23 * i}," for i in range(10)]
     circuits += ["TR1,transformer,,0.4", "TR2,transformer,,0.7"]
+    rows = [f"{row},{i % 4 if i < grouped else ''}" for i, row in enumerate(circuits)]
+    path.write_text("\n".join(["name,element,km,fault_rate,group", *rows]))
+
+
+def measure() -> list[Measurement]:
     found = []
     with TemporaryDirectory() as folder:
         path = Path(folder, "circuits.csv")
         for what, grouped in (("12 different circuits", 0), ("the same in four groups", 8)):
-            rows = [f"{row},{i % 4 if i < grouped else ''}" for i, row in enumerate(circuits)]
-            path.write_text("\n".join(["name,element,km,fault_rate,group", *rows]))
+            write_circuits(path, grouped)
             found.append(_run(f"`design` over the catalogue, {what}", "design", str(path)))
         found.append(_by_energy(path))
     for budget in ("0", "10", "1000"):

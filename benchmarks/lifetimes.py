@@ -20,7 +20,20 @@ from busrank.reliability.ageing.weibull import fit_weibull
 UNITS, SHAPE, SCALE = 100_000, 3.5, 60.0
 
 
-def _run(path: Path) -> None:
+def simulated() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each unit's age, whether it failed, and its age when it entered the records."""
+    random = np.random.default_rng(0)
+    entry = np.maximum(random.uniform(-10, 40, UNITS), 0).round(2)
+    life = SCALE * ((entry / SCALE) ** SHAPE + random.exponential(size=UNITS)) ** (1 / SHAPE)
+    return np.ceil(np.minimum(life, entry + 25) * 100) / 100, life < entry + 25, entry
+
+
+def write_table(path: Path) -> None:
+    table = np.column_stack(simulated())
+    np.savetxt(path, table, "%g", ",", header="age,failed,entry", comments="")
+
+
+def run_command(path: Path) -> None:
     arguments = ["ageing", "weibull", str(path), "--planned-cost", "3", "--failure-cost", "11"]
     result = CliRunner().invoke(main, arguments, catch_exceptions=False)
     if result.exit_code:
@@ -28,17 +41,13 @@ def _run(path: Path) -> None:
 
 
 def measure() -> list[Measurement]:
-    random = np.random.default_rng(0)
-    entry = np.maximum(random.uniform(-10, 40, UNITS), 0).round(2)
-    life = SCALE * ((entry / SCALE) ** SHAPE + random.exponential(size=UNITS)) ** (1 / SHAPE)
-    columns = np.ceil(np.minimum(life, entry + 25) * 100) / 100, life < entry + 25, entry
+    columns = simulated()
     shape = fit_weibull(lifetimes(*columns)).model.shape
     (fit,) = side_by_side(lambda: fit_weibull(lifetimes(*columns)), repeats=3)
     with tempfile.TemporaryDirectory() as folder:
-        path, table = Path(folder, "lifetimes.csv"), np.column_stack(columns)
-        np.savetxt(path, table, "%g", ",", header="age,failed,entry", comments="")
-        _run(path)
-        (whole,) = side_by_side(lambda: _run(path), repeats=3)
+        write_table(path := Path(folder, "lifetimes.csv"))
+        run_command(path)
+        (whole,) = side_by_side(lambda: run_command(path), repeats=3)
     found = f"{fit.text('s')}; shape {shape:.2f}, drawn from {SHAPE}"
     return [
         Measurement("Weibull fit, 100,000 units", "under 2 s", found, fit.median < 2),

@@ -1,64 +1,128 @@
 """Today's code against release 0.1.0, which is taken from git, on work that both can do.
 
-Each run is a fresh process, start-up included, with its byte code already compiled. The two take
-turns for seven rounds, and the figure is today's processor time over the release's. `rank` is given
-the same 18 arrangements in both, and `design` is timed for each arrangement, as the catalogue has
-grown. A row is met if its median, to two figures, is at most 1.
+The two take turns for seven rounds, after one that is not counted, and the figure is today's
+processor time over the release's. A row is met if its median, to two figures, is at most 1.
+
+A run is a fresh process, start-up included, with its byte code already compiled. A row marked
+*after imports* runs in one process for each side, as on the rest of this page, and at 12 bays it
+goes round the 18 arrangements that both have, by turns. The inputs are those of the other sections.
+
+The catalogue has grown. `rank`, 12 bays, is given the same 18 arrangements in both, and `design`, 8
+circuits, is timed for each arrangement. The rows marked *whole catalogue* make no such allowance.
 """
 
 from __future__ import annotations
 
+import importlib.util
 import io
+import json
 import os
 import resource
 import subprocess
 import sys
 import tarfile
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.design import write_circuits
+from benchmarks.screening import write_grid
 from benchmarks.timing import Measurement, Spread
 from busrank.arrangements.catalogue import CATALOGUE, fitting
+from tests.grid_models import MODELS
 
 RELEASE, ITS_ARRANGEMENTS, ROUNDS = "346c7a1", 19, 7
 ROOT = Path(__file__).parent.parent
 _SHARED = CATALOGUE[:ITS_ARRANGEMENTS]
+_AT_12_BAYS = [entry.name for entry in _SHARED if entry.fits(12)]
+_EACH_ARRANGEMENT = "`design`, 8 circuits"
 WORK = {
-    "`rank`, 12 bays": ["rank", *(f"{entry.name}:12" for entry in _SHARED if entry.fits(12))],
+    "`rank`, 12 bays": ["rank", *(f"{name}:12" for name in _AT_12_BAYS)],
     "`analyze breaker-and-a-half:120`": ["analyze", "breaker-and-a-half:120"],
     "`analyze double-bus-4:60 --stuck 0.01`": ["analyze", "double-bus-4:60", "--stuck", "0.01"],
     "`risk yard`, 60 bays": ["risk", "yard", "breaker-and-a-half:60", "--cost", "1000"],
     "`markov yard`, 60 bays": ["markov", "yard", "breaker-and-a-half:60"],
-    "`design`, 8 circuits": ["design", str(ROOT / "examples/new_yard_circuits.csv")],
+    _EACH_ARRANGEMENT: ["design", str(ROOT / "examples/new_yard_circuits.csv")],
     "`improve double-bus-4:8 --budget 2`": ["improve", "double-bus-4:8", "--budget", "2"],
     "`draw`, 12 bays": ["draw", "double-bus-4:12", "-o", "yard.svg"],
 }
 
 
+def _more_work(folder: Path) -> dict[str, list[str]]:
+    """The rest of what the release's own benchmarks ran as fresh processes."""
+    work = {
+        "`rank --bays 12`, whole catalogue": ["rank", "--bays", "12"],
+        "`analyze breaker-and-a-half:12`": ["analyze", "breaker-and-a-half:12"],
+        "`analyze double-bus-4:120`": ["analyze", "double-bus-4:120"],
+    }
+    for what, grouped in (("12 circuits", 0), ("12 circuits in groups", 8)):
+        write_circuits(path := folder / f"circuits{grouped}.csv", grouped)
+        work[f"`design`, {what}, whole catalogue"] = ["design", str(path)]
+    for budget in ("0", "10"):
+        arguments = ["improve", "double-bus-4:16", "--budget", budget]
+        work[f"`{' '.join(arguments)}`"] = arguments
+    if importlib.util.find_spec("pypowsybl"):
+        write_grid(path := folder / "grid.xiidm", 500)
+        models = {"500 generated yards": path, "SmallGrid": MODELS / "cgmes2_smallgrid_nb.zip"}
+        for what, model in models.items():
+            if model.is_file():
+                work[f"`screen`, {what}"] = ["screen", str(model), "--format", "json"]
+    return work
+
+
+def _environment(package: Path) -> dict[str, str]:
+    environment = dict(os.environ, PYTHONPATH=os.pathsep.join([str(package), str(ROOT)]))
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    return environment
+
+
 def processor_s(package: Path, arguments: list[str], folder: str) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command, environment = [sys.executable, "-m", "busrank", *arguments], dict(os.environ)
-    environment["PYTHONPATH"] = str(package)
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
+    command = [sys.executable, "-m", "busrank", *arguments]
+    subprocess.run(command, cwd=folder, env=_environment(package), capture_output=True, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+class _Worker(subprocess.Popen[str]):
+    """A process that runs `release_worker` on one package."""
+
+    def __init__(self, package: Path, folder: str) -> None:
+        command = [sys.executable, "-m", "benchmarks.release_worker", *_AT_12_BAYS]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        super().__init__(command, cwd=folder, env=_environment(package), text=True, **pipes)
+        self.calls: dict[str, int] = json.loads(self.stdout.readline())
+        """How many each task has."""
+
+    def processor_s(self, task: str, call: int) -> float:
+        print(call, task, file=self.stdin, flush=True)
+        return float(self.stdout.readline())
+
+
+def _ratio(turns: Sequence[Sequence[Callable[[], float]]]) -> Spread:
+    """A round is all the turns, and a turn is today's timer and then the release's."""
+    ratios = []
+    for _ in range(ROUNDS + 1):
+        today_s, released_s = zip(*([timer() for timer in turn] for turn in turns), strict=True)
+        ratios.append(sum(today_s) / sum(released_s))
+    return Spread(tuple(ratios[1:]))
+
+
 def measure() -> list[Measurement]:
     archive = subprocess.check_output(["git", "archive", RELEASE, "busrank"], cwd=ROOT)
-    found = []
+    ratios = {}
     with TemporaryDirectory() as released, TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released, filter="data")
-        for what, arguments in WORK.items():
-            rounds = [
-                [processor_s(package, arguments, folder) for package in (ROOT, Path(released))]
-                for _ in range(ROUNDS + 1)
-            ]
-            today, before = (Spread(times) for times in zip(*rounds[1:], strict=True))
-            ratio = today.over(before)
-            if arguments[0] == "design":
-                ratio = ratio.scaled(sum(entry.fits(8) for entry in _SHARED) / len(fitting(8)))
-            found.append(Measurement(what, "no slower", ratio.text(), ratio.median < 1.05))
-    return found
+        packages = ROOT, Path(released)
+        for what, arguments in (WORK | _more_work(Path(folder))).items():
+            ratios[what] = _ratio([[partial(processor_s, p, arguments, folder) for p in packages]])
+        share = sum(entry.fits(8) for entry in _SHARED) / len(fitting(8))
+        ratios[_EACH_ARRANGEMENT] = ratios[_EACH_ARRANGEMENT].scaled(share)
+        with _Worker(ROOT, folder) as today, _Worker(Path(released), folder) as before:
+            for task, calls in today.calls.items():
+                timers = today.processor_s, before.processor_s
+                turns = [[partial(timer, task, call) for timer in timers] for call in range(calls)]
+                ratios[f"{task}, after imports"] = _ratio(turns)
+    return [Measurement(what, "no slower", r.text(), r.median < 1.05) for what, r in ratios.items()]

@@ -19,7 +19,7 @@ from busrank.cli import main
 COMMANDS = {"risk yard": ("--cost", "1000"), "markov yard": ()}
 
 
-def _run(command: str, layout: str) -> None:
+def run_command(command: str, layout: str) -> None:
     arguments = [*command.split(), layout, "--stuck", "0.01", *COMMANDS[command]]
     result = CliRunner().invoke(main, arguments, catch_exceptions=False)
     if result.exit_code:
@@ -29,10 +29,12 @@ def _run(command: str, layout: str) -> None:
 def measure() -> list[Measurement]:
     found = []
     for command in COMMANDS:
-        _run(command, "ring:4")
+        run_command(command, "ring:4")
         names = [layout.name for layout in build_all(12)]
         layouts = [*(f"{name}:12" for name in names), "breaker-and-a-half:60"]
-        *small, large = side_by_side(*(partial(_run, command, one) for one in layouts), repeats=3)
+        *small, large = side_by_side(
+            *(partial(run_command, command, one) for one in layouts), repeats=3
+        )
         slowest, name = max(zip(small, names, strict=True), key=lambda pair: pair[0].median)
         result = f"{slowest.text('s')}, for {name}"
         found += [

@@ -55,7 +55,7 @@ def _small_grid() -> Measurement:
     return Measurement(*_SMALL_GRID, result, ratio.median <= 2)
 
 
-def _write_grid(path: Path, count: int) -> None:
+def write_grid(path: Path, count: int) -> None:
     yards = [rows_of(layout) for bays in range(4, 9) for layout in build_all(bays)]
     text = xiidm(dict(zip((f"VL{i}" for i in range(count)), itertools.cycle(yards), strict=False)))
     milliohms = iter(random.Random(0).sample(range(1_000, 60_000), text.count("<line ")))
@@ -67,8 +67,8 @@ def _generated() -> list[Measurement]:
     peaks_mb: list[float] = []
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "500.xiidm"), Path(folder, "5000.xiidm")
-        _write_grid(small, 500)
-        _write_grid(large, 5000)
+        write_grid(small, 500)
+        write_grid(large, 5000)
         many, theirs, few = side_by_side(
             lambda: peaks_mb.append(_screen(large)),
             partial(_load, large),
