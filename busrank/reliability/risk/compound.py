@@ -52,8 +52,8 @@ class _Kinds:
         rows[:, :2] *= (np.bincount(of_event, weights * costs) / (merged + (merged == 0)))[:, None]
         return cls(rows, of_event)
 
-    def spectra(self, step: float, points: int) -> NDArray[np.complex128]:
-        """The transform of each one's tilted cost on the grid, without what lies beyond it."""
+    def masses(self, step: float, points: int) -> Floats:
+        """The distribution of each one's cost on the grid, without what lies beyond it."""
         early, late, hours = self.rows.T[:, :, None]
         x = np.arange(points + 1, dtype=np.float64) * step
         if (early == late).all():  # at one price, the cost is itself exponential
@@ -62,8 +62,7 @@ class _Kinds:
             knee = early * EARLY_H
             limited = _limited_mean(np.minimum(x, knee), early * hours)
             limited += late_chance(hours) * _limited_mean(np.maximum(x - knee, 0.0), late * hours)
-        mass = -np.diff(np.diff(limited) / step, prepend=1.0)
-        return np.fft.rfft(mass * _tilt(points), 2 * points)
+        return -np.diff(np.diff(limited) / step, prepend=1.0)
 
 
 class CompoundPoisson:
@@ -141,7 +140,7 @@ class CompoundPoisson:
             room = (below + np.append(0.0, below[:-1]))[::-1] / 2
             kernel = np.fft.ifft(np.arange(points) * step * room / _tilt(points), 2 * points)
             kernel = kernel[: points + 1] * np.r_[1, np.full(points - 1, 2), 1]
-            first, second = (kinds.spectra(step, points) for kinds in self._kinds)
+            first, second = (_spectra(kinds.masses(step, points)) for kinds in self._kinds)
             cells = tuple(kinds.of_event for kinds in self._kinds)
             a, b = (mean_cost(k.rows, k.rows[:, 2])[k.of_event] for k in self._kinds)
             kept = np.clip(((first * kernel) @ second.T).real[cells], 0.0, a + b)
@@ -175,20 +174,28 @@ class CompoundPoisson:
         """The step, and the probability of no more than each point's loss, from 0 to `top`."""
         if top not in self._grids:
             points, count = FEWEST_POINTS, float(self.rates @ (self.costs > 0))
-            first, second = self._kinds
+            few, many = sorted(self._kinds, key=lambda kinds: len(kinds.rows))
             # Refine while that is cheap, or while the grid adds a variance that would show.
             while points < MOST_POINTS and (
-                points * (len(first.rows) + len(second.rows)) < MOST_POINTS
+                points * (len(few.rows) + len(many.rows)) < MOST_POINTS
                 or count * (top / points) ** 2 / 6 > 1e-4 * self._spread**2
             ):
                 points *= 2
             step = top / (points - 1)
-            rates = np.zeros((len(second.rows), len(first.rows)))
-            np.add.at(rates, (second.of_event, first.of_event), self.rates * (self.costs > 0))
-            one = (rates @ first.spectra(step, points) * second.spectra(step, points)).sum(axis=0)
+            rates = np.zeros((len(few.rows), len(many.rows)))
+            np.add.at(rates, (few.of_event, many.of_event), self.rates * (self.costs > 0))
+            # The transform is linear, so the many are mixed before it.
+            mixed = _spectra(rates @ many.masses(step, points))
+            one = (mixed * _spectra(few.masses(step, points))).sum(axis=0)
             mass = np.fft.irfft(np.exp(one - count))[:points] / _tilt(points)
             self._grids[top] = step, np.clip(np.cumsum(mass), 0.0, 1.0)
         return self._grids[top]
+
+
+def _spectra(masses: Floats) -> NDArray[np.complex128]:
+    """The transform of each row, tilted and padded."""
+    points = masses.shape[1]
+    return np.fft.rfft(masses * _tilt(points), 2 * points)
 
 
 def _tilt(points: int) -> Floats:
