@@ -145,15 +145,28 @@ def test_loads_with_no_mw_do_not_win_by_energy(tmp_path, command):
     assert "has an mw" in result.stderr
 
 
-def test_changes_for_an_outage_leave_no_bay_on_two_buses():
-    found = busrank.improve(busrank.take_out(busrank.build("triple-bus", 6), ["B1"]), budget=4)
-    moved = {*found.before.layout.outage.opened, *found.before.layout.outage.closed}
-    moves = [o.change for o in (*found.options, *found.chosen) if o.change.kind == "move"]
-    assert all(moved.isdisjoint(change.marked) for change in moves)
-    again = busrank.take_out(intact(found.after.layout), ["B1"])
-    assert busrank.analyze(again).index < found.before.index
+@pytest.mark.parametrize(
+    ("name", "bays", "out"),
+    [("triple-bus", 6, ["B1"]), ("double-bus-3", 4, ["B1", "Q2"]), ("double-bus-4", 4, ["T1"])],
+)
+def test_changes_for_an_outage_give_what_the_saved_layout_does(name, bays, out):
+    found = busrank.improve(busrank.take_out(busrank.build(name, bays), out), budget=4)
+    assert found.chosen
+    for option in found.chosen:
+        again = busrank.take_out(intact(option.change.layout), out)
+        assert option.index == pytest.approx(busrank.analyze(again).index)
+    assert found.after.index == pytest.approx(found.chosen[-1].index)
+
+
+def test_a_bus_that_is_out_is_not_sectioned_to_bring_half_of_it_back():
+    def sectioned(out):
+        layout = busrank.take_out(busrank.build("double-bus-4", 4), out)
+        found = busrank.improve(layout, only=["section"])
+        return {option.change.description.partition(",")[0] for option in found.options}
+
+    assert "Section B1" in sectioned("Q1") - sectioned("B1")
 
 
 def test_changes_that_suit_only_the_outage_are_warned_of():
-    found = busrank.improve(busrank.take_out(busrank.build("double-bus-5", 4), ["Q1"]), budget=4)
+    found = busrank.improve(busrank.take_out(busrank.build("double-bus-5", 4), ["B1"]), budget=4)
     assert [w.code for w in found.warnings] == ["design.worse_intact"]

@@ -105,12 +105,8 @@ def _in_yard(
         SECOND_CT: partial(second_cts, yard, reserved),
         SECOND_SCHEME: partial(second_schemes, yard, relay_failure),
     }
-    outage = (whole or yard.layout).outage
-    switched = {*outage.opened, *outage.closed} if outage else set()
     for kind in (kind for kind in sources if kind in kinds):
         for description, edit in sources[kind]():
-            if kind == MOVE and not switched.isdisjoint(edit.marked):
-                continue  # the bay goes back after the outage, and would then join two buses
             yield Change(
                 kind, description, made(edit.finish), tuple(edit.added), tuple(edit.marked)
             )

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from busrank.arrangements.design import costs
 from busrank.arrangements.design.changes import (
@@ -19,7 +20,10 @@ from busrank.arrangements.design.changes import (
 from busrank.arrangements.design.clock import Clock
 from busrank.arrangements.design.judges import judge_for
 from busrank.reliability.index.analysis import Analysis, comparable
+from busrank.reliability.index.taking_out import take_out
 from busrank.topology.layout import Layout
+from busrank.topology.outage import Outage
+from busrank.topology.switching.switched import intact
 from busrank.topology.yard import Yard
 
 LEAST_GAIN = 1e-3
@@ -73,7 +77,7 @@ class Search:
     ) -> None:
         self.judge, self.settings = judge_for(analysis, objective), analysis.settings
         self.prices, self.kinds, self.clock = prices, kinds, clock
-        self.tried = 0
+        self._rates, self.tried = analysis.rate_set, 0
         self._done: set[tuple[str, str]] = set()
         """The kind of each change made so far, with each part that it marked."""
         self._longest_s = 0.0
@@ -133,11 +137,13 @@ class Search:
         self, layout: Layout, before: float, most_cost: float, weighed: list[Option]
     ) -> list[Change]:
         """The affordable changes that need weighing. The best that need none go into `weighed`."""
-        yard = Yard(layout, blind_spots=self.settings.blind_spots)
-        gains = self.judge.swap_gains(yard) if SWAP in self.kinds else {}
+        yard = Yard(intact(layout), blind_spots=self.settings.blind_spots)
+        # Under an outage the rates choose among the plans, so a swap can move switches too.
+        gains = self.judge.swap_gains(yard) if SWAP in self.kinds and not layout.outage else {}
         self.tried += len(gains)
         swaps, others = [], []
-        for change in every_change(yard, self.kinds, self.settings.relay_failure):
+        changes = every_change(yard, self.kinds, self.settings.relay_failure)
+        for change in self._under(layout.outage, changes) if layout.outage else changes:
             self.clock.check()
             cost = change.cost(self.prices)
             is_done = change.kind in (SECTION, SECOND_SCHEME) and any(
@@ -151,6 +157,19 @@ class Search:
                 others.append(change)
         weighed += _with_few_swaps(swaps)
         return others
+
+    def _under(self, outage: Outage, changes: Iterable[Change]) -> Iterator[Change]:
+        """Changes to the intact layout, with the outage planned afresh round each.
+
+        A bus that is out is not sectioned, as that would bring half of it back.
+        """
+
+        def switched(change: Change) -> Layout:
+            return take_out(change.layout, outage.parts, self.settings, rates=self._rates)
+
+        for change in changes:
+            if change.kind != SECTION or set(change.marked).isdisjoint(outage.parts):
+                yield replace(change, make=partial(switched, change))
 
     def _weigh(self, change: Change, before: float) -> Option:
         self.clock.check()
