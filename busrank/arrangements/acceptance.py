@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +11,7 @@ from busrank.arrangements.circuits import Circuit
 from busrank.errors import InputError, Problem, raise_all
 from busrank.reliability.index.analysis import Analysis, comparable
 from busrank.reliability.ranges import not_negative, positive
+from busrank.topology.circuit_rules import with_corridors_kept
 from busrank.wording.notice import Notice
 
 USUAL_MARGIN_PERCENT = 10.0
@@ -150,12 +150,10 @@ def _circuits(analysis: Analysis) -> tuple[Circuit, ...]:
     """Those in service, with no roles. Attached plant counts as one with its bay."""
     network = analysis.yard.network
     names = network.bay_names(analysis.yard.normal.plan.served & ~network.attached)
-    circuits = [Circuit.of(analysis.layout.by_name[name]) for name in names]
-    corridors = Counter(circuit.corridor for circuit in circuits)
-    plain = (replace(c, role=None, mw=None, customers=None, graphviz=()) for c in circuits)
+    layout = analysis.layout
+    bays = with_corridors_kept([layout.by_name[name] for name in names], layout.components)
     return tuple(
-        c if corridors[c.corridor] > 1 else replace(c, corridor=None, common_rate=None)
-        for c in plain
+        replace(Circuit.of(bay), role=None, mw=None, customers=None, graphviz=()) for bay in bays
     )
 
 

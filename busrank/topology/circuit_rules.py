@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from busrank.errors import Problem, suggest
 from busrank.topology.components import Component, Kind
@@ -15,6 +16,22 @@ def corridors_of(components: Sequence[Component]) -> dict[str, list[int]]:
         if component.corridor is not None:
             corridors.setdefault(component.corridor, []).append(i)
     return corridors
+
+
+def with_corridors_kept(kept: Sequence[Component], whole: Sequence[Component]) -> list[Component]:
+    """Some of a layout's parts, as they stand without the rest.
+
+    A corridor that is left with one circuit is none. Any other keeps its rate, even if the circuit
+    that stated it is gone.
+    """
+    shared = {name for name, places in corridors_of(kept).items() if len(places) > 1}
+    rates = {c.corridor: c.common_rate for c in whole if c.common_rate is not None}
+
+    def alone(part: Component) -> Component:
+        corridor = part.corridor if part.corridor in shared else None
+        return replace(part, corridor=corridor, common_rate=rates.get(corridor))
+
+    return [part if part.corridor is None else alone(part) for part in kept]
 
 
 def circuit_problems(components: Sequence[Component], file: str | None) -> Iterator[Problem]:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from busrank.topology.circuit_rules import with_corridors_kept
 from busrank.topology.components import BRANCHES, Component, Kind
 from busrank.topology.layout import Layout
 from busrank.topology.voltages import pieces_between
@@ -55,21 +56,17 @@ def _yard(
         parts.append(_as_bay(branch, name))
         conductors.append((near, name))
         branch_of[name] = branch.name
-    corridors = Counter(c.corridor for c in parts)
-    common = {c.corridor: c.common_rate for c in station.components if c.common_rate is not None}
 
     def on_its_own(c: Component) -> Component:
         if c.kind is not Kind.BAY:
             return c
-        corridor = c.corridor if corridors[c.corridor] > 1 else None
         c = replace(c, role=None, mw=None, customers=None)
-        c = replace(c, corridor=corridor, common_rate=common.get(corridor))
         return c if c.part_of in inside else replace(c, part_of=None)
 
     level = station.level_of[piece[0].name]
     layout = replace(
         station,
-        components=tuple(map(on_its_own, parts)),
+        components=tuple(map(on_its_own, with_corridors_kept(parts, station.components))),
         conductors=tuple(conductors),
         rates=level.rates,
         kv=level.kv,

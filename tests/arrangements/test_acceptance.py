@@ -63,3 +63,14 @@ def test_own_criteria():
         criterion(kv, mw, 1, rules=rules).rule.limit for kv, mw in [(138, 300), (230, 1), (500, 1)]
     ]
     assert limits == [3.5, 5, 1.5]
+
+
+def test_the_reference_keeps_a_corridor_s_rate_when_the_circuit_that_states_it_is_out():
+    def reference_index(rated, rate):
+        layout = busrank.build("breaker-and-a-half", 7)
+        layout = layout.changed({name: {"corridor": "West"} for name in ("T1", "T3", "T5")})
+        layout = busrank.take_out(layout.changed({rated: {"common_rate": rate}}), "T1")
+        return judge([busrank.analyze(layout)], criterion(500, 1000)).verdicts[0].reference_index
+
+    assert reference_index("T1", 0.5) == pytest.approx(reference_index("T3", 0.5))
+    assert reference_index("T1", 0.5) > reference_index("T1", 0)
