@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -79,5 +80,11 @@ def _tidied(old: Element, tags: str, names: Mapping[str, str]) -> Element:
 
 def _short(value: str) -> str:
     """Numbers to a tenth of a point, and no spaces that a path can do without."""
-    value = re.sub(r"\d+\.\d+", lambda found: f"{round(float(found[0]), 1):g}", value)
-    return re.sub(r"\s*([MLCz])\s+", r"\1", value).strip()
+    pieces = re.split(r"(\d+\.\d+)", value)
+    pieces[1::2] = map(_to_a_tenth, pieces[1::2])
+    return re.sub(r"\s+(?=[MLCz]\s)|(?<=[MLCz])\s+", "", "".join(pieces)).strip()
+
+
+@lru_cache(maxsize=4096)  # a diagram's points lie on few rows and columns
+def _to_a_tenth(number: str) -> str:
+    return f"{round(float(number), 1):g}"
