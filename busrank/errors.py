@@ -56,9 +56,8 @@ class InputError(ValueError):
 
 def raise_all(problems: Iterable[Problem]) -> None:
     """Raise the problems, if there are any, in line order and without repeats."""
-    found = sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
-    if found:
-        raise InputError(*found)
+    if found := dict.fromkeys(problems):
+        raise InputError(*sorted(found, key=lambda problem: problem.line or 0))
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence, Set
+from functools import lru_cache
 
 from busrank.topology.components import (
     BRANCHES,
@@ -31,6 +32,11 @@ _TAGS = {
 
 def series_parts(text: str) -> list[tuple[Kind, str]]:
     """The kind and state of each part in a `through` list. Raises `ValueError`."""
+    return list(_series_parts(text))
+
+
+@lru_cache(maxsize=256)  # a yard repeats a few lists, bay after bay
+def _series_parts(text: str) -> tuple[tuple[Kind, str], ...]:
     parts = []
     for word in _words(text, "through"):
         name, colon, state = word.partition(":")
@@ -38,7 +44,7 @@ def series_parts(text: str) -> list[tuple[Kind, str]]:
         if colon and kind not in DEVICES:
             raise ValueError(f"a {kind} has no state. Remove ':{state}'.")
         parts.append((kind, keyword(state, STATE_WORDS, "state") if colon else "closed"))
-    return parts
+    return tuple(parts)
 
 
 def hanging_parts(text: str) -> list[Kind]:
@@ -67,13 +73,16 @@ def series_names(name: str, kinds: Sequence[Kind]) -> list[str]:
 
 def tagged_names(stem: str, kinds: Sequence[Kind]) -> list[str]:
     """A name for each part, numbered where its kind comes more than once."""
-    totals = Counter(kinds)
-    seen: Counter[Kind] = Counter()
-    names = []
+    return [f"{stem}_{tag}" for tag in _tags(*kinds)]
+
+
+@lru_cache(maxsize=256)
+def _tags(*kinds: Kind) -> tuple[str, ...]:
+    totals, seen, tags = Counter(kinds), Counter[Kind](), []
     for kind in kinds:
         seen[kind] += 1
-        names.append(f"{stem}_{_TAGS[kind]}{seen[kind] if totals[kind] > 1 else ''}")
-    return names
+        tags.append(f"{_TAGS[kind]}{seen[kind] if totals[kind] > 1 else ''}")
+    return tuple(tags)
 
 
 def end_name(bay: str) -> str:

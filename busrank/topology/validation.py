@@ -44,8 +44,10 @@ def neighbours_of(components: Iterable[Component], conductors: Conductors) -> di
 
 
 def over_limit(count: int, most: int, what: str, file: str | None) -> list[Problem]:
+    if count <= most:
+        return []
     message = f"has more than {most:,} {what}, which is the limit"
-    return [Problem(message, file, mend="Split it into its yards.")] if count > most else []
+    return [Problem(message, file, mend="Split it into its yards.")]
 
 
 def problems_in(

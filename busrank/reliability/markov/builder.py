@@ -69,15 +69,16 @@ class _Builder:
 
     def transitions(self) -> Iterator[Transition]:
         found = Transitions(self.repairs)
-        found.add(NORMAL, *self._sequels(self.normal, None))
+        found.add(NORMAL, *self._sequels(self.normal, None), *self._brief(self.normal))
         for breaker, state in tracked(self.emergencies.items(), "Building the chain"):
+            brief = list(self._brief(state))
             for cause, often, hours in breaker_outages(self.rates, breaker):
                 if often > 0 and hours > 0:
                     running = self._running(cause, breaker)
                     yield running, NORMAL, 1 / hours
                     if cause == "maintenance":
                         yield NORMAL, running, often / HOURS_A_YEAR
-                    found.add(running, *self._sequels(state, hours))
+                    found.add(running, *self._sequels(state, hours), *brief)
         yield from found
 
     def _running(self, cause: str, breaker: int) -> Running:
@@ -86,7 +87,7 @@ class _Builder:
         return Running(cause, self.yard.network.components[breaker].name, int(level))
 
     def _sequels(self, state: Operation, breaker_out_h: float | None) -> Iterator[Sequels]:
-        """Those of permanent faults, passive failures, transient faults, and backup clearing."""
+        """Those of permanent faults and passive failures, which may wait for a repair."""
         origins, weighed, outages = self.origins, state.weighed, state.outages
         failed, each = outages.failed, np.ones(len(self.yard.network.bays))
         alone = outages.stranded.sums(each)
@@ -108,7 +109,12 @@ class _Builder:
         yield Sequels(permanent, levels, switching_h, waits, left_h, breaker)
         passive = origins.passive_rate[failed] * outages.passive_share
         yield Sequels(passive, levels * 0, no_h, waits, repair_h, breaker)
-        yield Sequels.switched(origins.transient_rate[failed] * outages.active_share, levels, no_h)
+
+    def _brief(self, state: Operation) -> Iterator[Sequels]:
+        """Those of transient faults and of backup clearing, which wait for none."""
+        origins, weighed, outages = self.origins, state.weighed, state.outages
+        often = origins.transient_rate[outages.failed] * outages.active_share
+        yield Sequels.switched(often, weighed.levels[outages.event], np.zeros(len(often)))
         # The plain event keeps its whole rate, so it alone carries the repair. Tied outcomes have
         # the same level, so each event is taken once.
         pairs = outages.stuck_event * (len(origins.repair_h) + 1) + outages.backup_failed

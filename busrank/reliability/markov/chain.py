@@ -99,9 +99,14 @@ class Chain:
 
     def passage_probability(self, start: Hashable, targets: States, times: ArrayLike) -> Floats:
         """The probability that one of `targets` has been reached by each time."""
-        goal = self._mask(targets)
-        reached = _evolve(_generator(self._stopped(goal)), self._mask([start]), times) @ goal
-        return np.minimum(reached, 1.0)
+        goal, origin = self._mask(targets), self._mask([start])
+        # Only the states on the way matter, and after them all the targets as one.
+        on_the_way = np.flatnonzero(_reach(self._stopped(goal), origin) & ~goal)
+        size, moves = len(on_the_way), self.rates[on_the_way].tocoo()
+        place = np.full(len(goal), size)
+        place[on_the_way] = np.arange(size)
+        rates = sparse.csr_array((moves.data, (moves.row, place[moves.col])), shape=(size + 1,) * 2)
+        return _evolve(_generator(rates), np.arange(size + 1) == place[origin], times)[:, -1]
 
     def lumped(self, groups: Mapping[Hashable, Sequence[Hashable]]) -> Chain:
         """A chain with each group of states as one, named by its key.

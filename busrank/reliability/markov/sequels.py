@@ -88,26 +88,25 @@ class Transitions:
             yield state, state.then, 1 / max(mean_h, _INSTANT_H)
 
     def add(self, origin: Running, *tables: Sequels) -> None:
-        happen = [table for table in tables if table.often.any()]
-        if not happen:
+        sequels = Sequels(*map(np.concatenate, zip(*tables, strict=True)))
+        if not sequels.often.any():
             return
-        sequels = Sequels(*map(np.concatenate, zip(*happen, strict=True)))
         waiting_level = sequels.waiting_level * (sequels.waiting_h > 0)
         columns = (sequels.breaker - NONE, waiting_level, sequels.tripped_level)
         shape = [int(column.max()) + 1 for column in columns]
-        kinds, kind = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+        kind = np.ravel_multi_index(columns, shape)
+        per_year = np.bincount(kind, sequels.often)
+        kinds = np.flatnonzero(per_year)
         breakers, waits, trips = np.unravel_index(kinds, shape)
         for breaker, waiting, tripped, often, tripped_h, waiting_h in zip(
             (breakers + NONE).tolist(),
             waits.tolist(),
             trips.tolist(),
-            np.bincount(kind, sequels.often).tolist(),
-            np.bincount(kind, sequels.often * sequels.tripped_h).tolist(),
-            np.bincount(kind, sequels.often * sequels.waiting_h).tolist(),
+            per_year[kinds].tolist(),
+            np.bincount(kind, sequels.often * sequels.tripped_h)[kinds].tolist(),
+            np.bincount(kind, sequels.often * sequels.waiting_h)[kinds].tolist(),
             strict=True,
         ):
-            if not often:
-                continue
             then: Running | Waiting = self.repairs.get(breaker, origin)
             if waiting:
                 then = self._entered(Waiting(waiting, origin), often, waiting_h)

@@ -26,10 +26,10 @@ class Sets:
     """Bit masks packed so that a value can be summed over the members of each at once."""
 
     def __init__(self, masks: Sequence[int], size: int) -> None:
-        number: dict[int, int] = {}
-        self._row = np.array([number.setdefault(m, len(number)) for m in masks], dtype=np.intp)
+        number = {mask: i for i, mask in enumerate(dict.fromkeys(masks))}
+        self._row = np.fromiter(map(number.__getitem__, masks), np.intp, len(masks))
         width = size // 8 + 1
-        packed = b"".join(mask.to_bytes(width, "little") for mask in number)
+        packed = b"".join([mask.to_bytes(width, "little") for mask in number])
         self._packed, self._size = np.frombuffer(packed, np.uint8).reshape(-1, width), size
 
     def taken(self, rows: Integers) -> Sets:

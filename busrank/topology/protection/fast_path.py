@@ -137,6 +137,7 @@ class _IslandEvents:
         lost = bays ^ kept_bays
         if lost == held and lost.bit_count() == 1:
             rows.routine.append(len(sites))
+            lost = held  # one object, as a large yard's masks are long
         if runner_up and runner_up == kept_bays.bit_count():
             self._note_any_tie(dead)
         sites.append(site)
