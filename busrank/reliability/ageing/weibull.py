@@ -130,14 +130,20 @@ class _Profile:
         failed = records.failed[watched]
         self.mean_log = float(np.sum(self.count[failed] * self.logs[failed])) / self.failures
 
-    def exposure(self, shape: float, order: int = 0) -> float:
-        """Σ (age^shape − entry^shape), or its derivative of this order in the shape."""
+    def exposure(self, shape: float) -> float:
+        """Σ (age^shape − entry^shape)."""
+        return self._exposures(shape, 0)[0]
+
+    def _exposures(self, shape: float, *orders: int) -> list[float]:
+        """The derivatives of `exposure` in the shape, of these orders."""
         # In ratios, so that a unit watched only briefly loses no digits to the subtraction.
-        terms = -np.expm1(shape * self.gaps)
-        if order:
+        plain, weights = -np.expm1(shape * self.gaps), self.count * np.exp(shape * self.logs)
+
+        def terms(order: int) -> Floats:
             rest = self.gaps if order == 1 else self.gaps * (2 * self.logs + self.gaps)
-            terms = terms * self.logs**order - (1 - terms) * rest
-        return float(np.sum(self.count * np.exp(shape * self.logs) * terms))
+            return np.asarray(plain * self.logs**order - (1 - plain) * rest)
+
+        return [float(np.sum(weights * (terms(order) if order else plain))) for order in orders]
 
     def scale(self, shape: float) -> float:
         return float(self.oldest * (self.exposure(shape) / self.failures) ** (1 / shape))
@@ -148,11 +154,12 @@ class _Profile:
 
     def slope(self, shape: float) -> float:
         """The derivative of `value`, for each failure."""
-        return 1 / shape + self.mean_log - self.exposure(shape, 1) / self.exposure(shape)
+        total, first = self._exposures(shape, 0, 1)
+        return 1 / shape + self.mean_log - first / total
 
     def variance(self, shape: float) -> float:
         """Of the shape: the inverse of the curvature of `value`."""
-        total, first, second = (self.exposure(shape, order) for order in range(3))
+        total, first, second = self._exposures(shape, 0, 1, 2)
         curvature = shape**-2 + second / total - (first / total) ** 2
         return 1 / (self.failures * max(curvature, 1e-100))
 

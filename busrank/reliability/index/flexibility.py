@@ -121,10 +121,10 @@ class _Count:
         zones, found = state.zones, 0
         for live, bays in state.islands:
             for zone in bits(live):
-                own = zones.bays_and_buses[zone] & bays
-                has_bus = zones.has_bus(zone)
-                if own & (own - 1) or (
-                    own and has_bus and zones.survivor(live ^ 1 << zone).bays != bays ^ own
+                if not (own := zones.bays_and_buses[zone] & bays):
+                    continue
+                if own.bit_count() > 1 or (
+                    zones.has_bus(zone) and zones.survivor(live ^ 1 << zone).bays != bays ^ own
                 ):
                     found |= own
         return found

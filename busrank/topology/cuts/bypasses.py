@@ -79,7 +79,7 @@ def _cuts_of_pair(graph: CutGraph, s: int, t: int) -> list[Cut]:
         return path
 
     tried = {(min(x, y), max(x, y)) for x in path_without() or () for y in path_without(x) or ()}
-    return [c for c in sorted(tried) if path_without(*c) == set() and all(map(path_without, c))]
+    return [c for c in sorted(tried) if all(map(path_without, c)) and path_without(*c) == set()]
 
 
 def _proper_path(graph: CutGraph, s: int, t: int, gone: tuple[int, ...]) -> set[int] | None:
@@ -97,11 +97,11 @@ def _proper_path(graph: CutGraph, s: int, t: int, gone: tuple[int, ...]) -> set[
     # Two disjoint paths lead from that breaker to the bays: a shortest one, and then a path that
     # augments it, as in a flow. That one may only run backwards along the first.
     start = breaker[block[vertex]]
-    first = shortest_path(start, (s, t), lambda v: (w for w in graph.adjacency[v] if w not in gone))
+    first = shortest_path(start, (s, t), lambda v: [w for w in graph.adjacency[v] if w not in gone])
     before = {b: a for a, b in itertools.pairwise(first)}
 
-    def steps(v: int) -> Iterator[int]:
-        return (before.get(w, w) for w in (*graph.adjacency[v], v) if w not in gone)
+    def steps(v: int) -> list[int]:
+        return [before.get(w, w) for w in (*graph.adjacency[v], v) if w not in gone]
 
     second = shortest_path(start, (s + t - first[-1],), steps)
     return {*first, *second} - {s, t}

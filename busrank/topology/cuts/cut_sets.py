@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from busrank.progress import tracked
 from busrank.topology.cuts.bypasses import bypass_cuts
@@ -32,6 +33,28 @@ class Cuts:
 
     single: dict[int, Pairs]
     double: dict[tuple[int, int], Pairs]
+
+
+class _Left(NamedTuple):
+    """The bays once an element has failed."""
+
+    parts: list[BayMask]
+    """Those of each piece of the graph."""
+    plain_groups: list[BayMask]
+    """The groups of two or more bays between which no path has a breaker."""
+
+    @classmethod
+    def found(cls, graph: CutGraph, forest: Forest) -> _Left:
+        parts = [forest.whole[v] for v in forest.order if forest.parent[v] < 0]
+        return cls(parts, _without_breakers(graph, forest) if graph.has_plain_paths else [])
+
+    def cut(self, intact: Forest, element: int) -> _Left:
+        """From those of the `intact` graph, for an element that is on no loop."""
+        others = (part for part in self.parts if part != intact.whole[element])
+        pieces = filter(None, [*others, *intact.pieces_without(element)])
+        parts = sorted(pieces, key=lambda part: next(bits(part)))
+        groups = (group & part for group in self.plain_groups for part in parts)
+        return _Left(parts, [group for group in groups if group.bit_count() > 1])
 
 
 def across(parts: Iterable[int]) -> Pairs:
@@ -61,14 +84,18 @@ def find_cuts(graph: CutGraph, normal: State) -> Cuts:
     in_island: Joined = [(bays, bays) for bays in islands]
     joined: dict[int, Joined] = {}
     cuts = Cuts({}, {})
+    intact = graph.without()
+    whole = _Left.found(graph, intact)
+    on_loops = {element for block in intact.blocks() if len(block) > 2 for element in block}
     for x, members in enumerate(tracked(graph.members, "Finding cut sets")):
         if not members:
             continue
-        forest = graph.without(x)
-        parts = [forest.whole[v] for v in forest.order if forest.parent[v] < 0]
+        # An element on no loop is in no double cut, and alters no path between the bays it leaves.
+        forest = graph.without(x) if x in on_loops else None
+        parts, plain_groups = _Left.found(graph, forest) if forest else whole.cut(intact, x)
         lost = across(parts)
         joined[x] = [(part, part) for part in parts]
-        for group in _without_breakers(graph, forest) if graph.has_plain_paths else ():
+        for group in plain_groups:
             # These bays still reach each other, but only through switches.
             part = next(part for part in parts if part & group)
             zones_in_group = list(dict.fromkeys(zone_mates[1 << b] & group for b in bits(group)))
@@ -77,8 +104,10 @@ def find_cuts(graph: CutGraph, normal: State) -> Cuts:
             joined[x] += [(own, part & ~group | own) for own in zones_in_group]
         if lost := _within(lost, in_island):
             cuts.single[x] = lost
+        if forest is None:
+            continue
         for y in forest.hanging:
-            if y < x and y in joined:
+            if y < x and y in on_loops and y in joined:
                 pairs = _within(across(forest.pieces_without(y)), joined[y])
                 if pairs and (pairs := _within(_within(pairs, joined[x]), in_island)):
                     cuts.double[y, x] = pairs
@@ -96,8 +125,7 @@ def _within(pairs: Pairs, joined: Sequence[tuple[int, int]]) -> Pairs:
     return [(a & c, b & d) for a, b in pairs for c, d in joined if a & c and b & d]
 
 
-def _without_breakers(graph: CutGraph, forest: Forest) -> list[int]:
-    """The groups of two or more bays between which no path has a breaker."""
+def _without_breakers(graph: CutGraph, forest: Forest) -> list[BayMask]:
     block, breaker = graph.blocks(forest)
     group: dict[int, int] = {}
     bays: dict[int, int] = {}

@@ -34,20 +34,20 @@ def placements_within(problem: Placing, orbits: list[list[int]], most: int) -> I
     """The placements that fit and that these orbits leave, or None if there are over `most`."""
     kinds = problem.kinds
     rows = np.zeros((1, 0), dtype=np.int8)
-    left = np.array([[len(kind) for kind in kinds]], dtype=np.int8)
+    # For each row, the circuits left of each kind and the later kinds, and then a 0.
+    left = np.cumsum([[0, *map(len, kinds[::-1])]], axis=1, dtype=np.int16)[:, ::-1]
+    taking = np.tri(len(kinds), len(kinds) + 1, dtype=np.int16)
     for position, orbit in enumerate(orbits):
         earlier = [p for p in range(position) if position in orbits[p]]
         least = rows[:, earlier].max(axis=1, initial=0)[:, np.newaxis]
-        from_here_on = np.cumsum(left[:, ::-1], axis=1)[:, ::-1]
-        fits = problem.allowed[position, [kind[0] for kind in kinds]]
-        possible = (
-            (left > 0) & (np.arange(len(kinds)) >= least) & (from_here_on > len(orbit)) & fits
-        )
-        if possible.sum() > most:
+        possible = left[:, :-1] > np.maximum(left[:, 1:], len(orbit))
+        possible &= np.arange(len(kinds), dtype=np.int8) >= least
+        possible &= problem.allowed[position, [kind[0] for kind in kinds]]
+        if np.count_nonzero(possible) > most:
             return None
-        row, kind = np.nonzero(possible)
-        rows, left = np.column_stack([rows[row], kind.astype(np.int8)]), left[row]
-        left[np.arange(len(row)), kind] -= 1
+        row, kind = np.divmod(np.flatnonzero(possible), len(kinds))
+        rows = np.column_stack([rows.take(row, axis=0), kind.astype(np.int8)])
+        left = left.take(row, axis=0) - taking.take(kind, axis=0)
     placements = np.empty(rows.shape, dtype=np.intp)
     order = np.argsort(rows, axis=1, kind="stable")
     np.put_along_axis(placements, order, np.concatenate(kinds)[np.newaxis], axis=1)
@@ -72,11 +72,14 @@ def _orbits(problem: Placing) -> list[list[int]]:
             marked[vertex] = -mark
         return canonical_form(adjacency, marked)
 
-    orbits = []
+    # Positions that have been told apart stay apart when more are fixed.
+    sort, orbits = list(colours), []
     for position in range(size):
-        alike = [p for p in range(position + 1, size) if colours[p] == colours[position]]
-        own = form(position, position) if alike else None
-        orbits.append([p for p in alike if form(position, p) == own])
+        alike = [p for p in range(position + 1, size) if sort[p] == sort[position]]
+        first_with: dict[Hashable, int] = {}
+        for p in [position, *alike] if alike else ():
+            sort[p] = -1 - first_with.setdefault(form(position, p), p)
+        orbits.append([p for p in alike if sort[p] == sort[position]])
     return orbits
 
 
