@@ -140,5 +140,5 @@ def run() -> None:
         main(prog_name="busrank")
     finally:
         # Python's last searches for garbage would go through every module, and free nothing
-        # that the system is not about to. They take a tenth of a short command's time.
+        # that the system is not about to. They take up to a tenth of a short command's time.
         gc.freeze()

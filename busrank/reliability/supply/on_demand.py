@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def supply(layout: Layout | Yard, settings: Settings, *, rates: RateSet) -> Supply:
-    """`study.supply`, whose modules would add a tenth to the start of a command."""
+    """`study.supply`, whose modules would slow the start of a command."""
     from busrank.reliability.supply import study
 
     return study.supply(layout, settings, rates=rates)
