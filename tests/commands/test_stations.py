@@ -156,6 +156,8 @@ def test_changes_for_an_outage_give_what_the_saved_layout_does(name, bays, out):
         again = busrank.take_out(intact(option.change.layout), out)
         assert option.index == pytest.approx(busrank.analyze(again).index)
     assert found.after.index == pytest.approx(found.chosen[-1].index)
+    saved = busrank.take_out(intact(found.after.layout), out)
+    assert busrank.analyze(saved).index < found.before.index
 
 
 def test_a_bus_that_is_out_is_not_sectioned_to_bring_half_of_it_back():
