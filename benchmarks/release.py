@@ -50,7 +50,7 @@ WORK = {
 
 
 def _more_work(folder: Path) -> dict[str, list[str]]:
-    """The rest of what the release's own benchmarks ran as fresh processes."""
+    """The other fresh processes of the release's own benchmarks, but for the four longest."""
     work = {
         "`rank --bays 12`, whole catalogue": ["rank", "--bays", "12"],
         "`analyze breaker-and-a-half:12`": ["analyze", "breaker-and-a-half:12"],

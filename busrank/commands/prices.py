@@ -54,9 +54,13 @@ def events_about(
 ) -> dict[str, Any]:
     """The settings behind a result that uses a yard's events and no index."""
     stuck, protection = options.settings.stuck_probability, options.settings.protection
-    by_rule = {"rule": rule or Rule.SUPPLY.value} if layout.sources else {}
     rates = names_in_force(layout, options.rate_set(layout))
-    return {"rates": rates, "stuck": stuck, **protection, **by_rule}
+    return {"rates": rates, "stuck": stuck, **protection, **rule_about(layout, rule)}
+
+
+def rule_about(layout: Layout, rule: str | None) -> dict[str, str]:
+    """The loss rule, for a layout that has a choice of one."""
+    return {"rule": rule or Rule.SUPPLY.value} if layout.sources else {}
 
 
 def number_option(flag: str, metavar: str, help: str, **settings: Any) -> Callable[[T], T]:

@@ -11,6 +11,7 @@ from busrank.reliability.supply.study import Supply
 from busrank.reporting.layouts import assumed
 from busrank.reporting.result import Column, Lazy, Result, Table
 from busrank.reporting.worded import Row, case_counts, is_merged, parts_named, worded_table
+from busrank.wording.figures import significant
 from busrank.wording.notice import Notice
 from busrank.wording.voice import Voice
 
@@ -59,30 +60,30 @@ def supply_result(
 def answer(study: Supply) -> Iterator[Notice]:
     """The study's findings, as sentences that any `Voice` can say."""
     if study.saifi:
-        years = _rounded(1 / study.saifi)
+        years = significant(1 / study.saifi, 3)
         often = Notice("supply.answer.rarely", years=years)
         if study.saifi > 0.5:
-            often = Notice("supply.answer.often", saifi=_rounded(study.saifi))
-        yield Notice("supply.answer.customer", often=often, caidi=_rounded(study.caidi))
+            often = Notice("supply.answer.often", saifi=significant(study.saifi, 3))
+        yield Notice("supply.answer.customer", often=often, caidi=significant(study.caidi, 3))
     worst = max(study.loads, key=lambda load: load.hours, default=None)
     if worst and worst.hours:
         if study.peak_mw:
-            yield Notice("supply.answer.energy", mwh=_rounded(study.energy_mwh))
+            yield Notice("supply.answer.energy", mwh=significant(study.energy_mwh, 3))
         if worst.hours > 1.001 * min(load.hours for load in study.loads):
             names = [load.name for load in study.loads if load.hours >= worst.hours * (1 - 1e-9)]
-            hours = _rounded(worst.hours)
+            hours = significant(worst.hours, 3)
             yield Notice("supply.answer.worst", names=names, hours=hours, count=len(names))
     else:
         yield Notice("supply.answer.never" if study.loads else "supply.answer.none_fed")
     if study.firm_mw is not None:
-        peak_mw = _rounded(study.peak_mw, 4)
+        peak_mw = significant(study.peak_mw, 4)
         yield Notice("supply.answer.firm", firm_mw=study.firm_mw, peak_mw=peak_mw)
     if study.curtailed_mwh:
-        yield Notice("supply.answer.curtailed", mwh=_rounded(study.curtailed_mwh))
+        yield Notice("supply.answer.curtailed", mwh=significant(study.curtailed_mwh, 3))
     if study.cost is not None:
         yield Notice("supply.answer.cost", voll=float(study.voll or 0), cost=study.cost)
     if study.saifi:
-        indices = {key: _rounded(getattr(study, key), 4) for key in ("saifi", "saidi", "caidi")}
+        indices = {key: significant(getattr(study, key), 4) for key in ("saifi", "saidi", "caidi")}
         yield Notice("supply.answer.indices", asai=study.asai, **indices)
 
 
@@ -136,7 +137,3 @@ def causes_table(study: Supply, causes: Sequence[Alike[Cause]], say: Voice) -> T
 def curtailments_table(study: Supply, parts: Sequence[Alike[float]], say: Voice) -> Table:
     rows = [{"out": parts_named(a, study.layout, say), "curtailed_mwh": a.row} for a in parts]
     return worded_table(say, "supply.curtailments", rows, curtailed_mwh=_MWH)
-
-
-def _rounded(value: float, figures: int = 3) -> float:
-    return float(f"{value:.{figures}g}")

@@ -77,7 +77,8 @@ class Search:
     ) -> None:
         self.judge, self.settings = judge_for(analysis, objective), analysis.settings
         self.prices, self.kinds, self.clock = prices, kinds, clock
-        self._rates, self.tried = analysis.rate_set, 0
+        self.tried = 0
+        self._rates = analysis.rate_set
         self._done: set[tuple[str, str]] = set()
         """The kind of each change made so far, with each part that it marked."""
         self._longest_s = 0.0

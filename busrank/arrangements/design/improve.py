@@ -15,6 +15,7 @@ from busrank.arrangements.design.changes import (
 )
 from busrank.arrangements.design.clock import Clock
 from busrank.arrangements.design.greedy import Option, Search, by_gain, by_value, total_cost
+from busrank.arrangements.design.judges import figure_of
 from busrank.arrangements.design.placement.search import BY_ENERGY, BY_INDEX, objective_problems
 from busrank.errors import Problem, raise_all, suggest
 from busrank.frames import Framed, Frames, columns
@@ -164,16 +165,10 @@ def improve(
 
 def _harm_when_intact(before: Analysis, after: Analysis, objective: str) -> Iterator[Notice]:
     """Changes that are chosen for an outage stay once it is over."""
-
-    def figure(analysis: Analysis) -> float:
-        layout, settings, rates = intact(analysis.layout), analysis.settings, analysis.rate_set
-        if objective == BY_ENERGY:
-            return supply(layout, settings, rates=rates).total_mwh
-        return analyze(layout, settings, rates=rates).index
-
-    if before.layout.outage and comparable(last := figure(after)) > comparable(
-        first := figure(before)
-    ):
+    if not before.layout.outage:
+        return
+    first, last = (figure_of(intact(one.layout), one, objective) for one in (before, after))
+    if comparable(last) > comparable(first):
         was, now = (Notice(f"design.improvement.{objective}_value", value=v) for v in (first, last))
         what = Notice(f"design.improvement.{objective}")
         yield Notice("design.worse_intact", what=what, before=was, after=now)

@@ -28,6 +28,13 @@ def judge_for(analysis: Analysis, objective: str) -> Judge:
     return _Reweighing(analysis)
 
 
+def figure_of(layout: Layout, like: Analysis, objective: str) -> float:
+    """By a whole study, with the settings and rates of another analysis."""
+    if objective == BY_ENERGY:
+        return supply(layout, like.settings, rates=like.rate_set).total_mwh
+    return analyze(layout, like.settings, rates=like.rate_set).index
+
+
 class _Reweighing:
     """The index of one yard. Yards that differ only in their circuits share a simulation."""
 
@@ -51,12 +58,8 @@ class _Afresh:
         self._known: dict[Hashable, float] = {}
 
     def figure(self, layout: Layout) -> float:
-        settings, rates = self._like.settings, self._like.rate_set
         if (structure := Network(layout).structure()) not in self._known:
-            if self._objective == BY_ENERGY:
-                self._known[structure] = supply(layout, settings, rates=rates).total_mwh
-            else:
-                self._known[structure] = analyze(layout, settings, rates=rates).index
+            self._known[structure] = figure_of(layout, self._like, self._objective)
         return self._known[structure]
 
     def swap_gains(self, yard: Yard) -> Mapping[tuple[str, ...], float]:

@@ -13,7 +13,7 @@ import click
 from busrank.commands.analysis_options import AnalysisOptions, analysis_options
 from busrank.commands.markov.protection import interval_option, present_interval
 from busrank.commands.output import shows_result
-from busrank.commands.prices import Pricing, number_option, price_options
+from busrank.commands.prices import Pricing, number_option, price_options, rule_about
 from busrank.commands.rule_option import rule_option
 from busrank.commands.values import plot_option
 from busrank.errors import InputError, Problem, raise_all, suggest
@@ -29,7 +29,6 @@ from busrank.reporting.markov.results import breaker_intervals_result, group_int
 from busrank.reporting.result import Result, listed
 from busrank.topology.components import Kind
 from busrank.topology.formats import files
-from busrank.topology.protection.losses import Rule
 from busrank.topology.switching.switched import intact
 
 _PRESENT_STUCK = USUAL_STUCK[ONE_PARAMETER]
@@ -119,7 +118,7 @@ def command(
     _plot(found.breakers, terms, plot)
     basis = {"group": groups[0].name if file else None, "stuck": stuck, "test_h": groups[0].test_h}
     basis |= {"rates": names_in_force(opened, rates), **pricing.prices.about(), **asdict(terms)}
-    basis |= {"rule": rule or Rule.SUPPLY.value} if opened.sources else {}
+    basis |= rule_about(opened, rule)
     return breaker_intervals_result(found, about | basis, warnings)
 
 

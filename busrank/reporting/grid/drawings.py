@@ -8,6 +8,7 @@ from dataclasses import replace
 from busrank.grid.contingencies.system import System
 from busrank.grid.impact.views import StationView
 from busrank.reporting.diagram import Overlay, outcome_overlay
+from busrank.reporting.grid.findings import mw_lost
 from busrank.wording.figures import significant
 from busrank.wording.notice import Notice
 from busrank.wording.voice import Voice, capital
@@ -24,11 +25,7 @@ def _caption(system: System, view: StationView) -> Iterator[Notice]:
     event = view.event
     yield Notice("grid_report.event.caption", event=event.title)
     if system.has_set_points:
-        lost = {
-            "load": significant(event.load_mw, 4),
-            "generation": significant(event.generation_mw, 4),
-        }
-        yield Notice("grid_report.event.caption_mw", **lost)
+        yield Notice("grid_report.event.caption_mw", **mw_lost(event))
     if event.overload_mw:
         yield Notice("grid_report.event.caption_overload", mw=significant(event.overload_mw, 4))
     if assumed := system.fitted.titles(view.level.id):

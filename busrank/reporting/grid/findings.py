@@ -94,14 +94,18 @@ def _told(study: Impact, event: GridEvent, mw: float) -> dict[str, Any]:
     }
 
 
+def mw_lost(event: GridEvent) -> dict[str, float]:
+    """Its load and its generation, rounded for a sentence."""
+    return {
+        "load": significant(event.load_mw, 4),
+        "generation": significant(event.generation_mw, 4),
+    }
+
+
 def event_findings(study: EventStudy) -> Iterator[Notice]:
     event, system = study.event, study.system
     if system.has_set_points:
-        lost = {
-            "load": significant(event.load_mw, 4),
-            "generation": significant(event.generation_mw, 4),
-        }
-        yield Notice("grid_report.event.interrupts", event=event.title, **lost)
+        yield Notice("grid_report.event.interrupts", event=event.title, **mw_lost(event))
     else:
         names = [system.names[id_] for id_ in event.disconnected]
         yield Notice("grid_report.event.no_mw", event=event.title, names=names)
